@@ -1,0 +1,11 @@
+// The filters that come with fgraph.
+#pragma once
+
+#include "fgraph/registry.h"
+
+namespace fgraph {
+
+// A new registry that holds them all, with `scale` and `aresample` as its converters.
+Registry BuiltinFilters();
+
+}  // namespace fgraph

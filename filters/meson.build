@@ -1,0 +1,57 @@
+filters_public = include_directories('include')
+filters_private = include_directories('.')
+
+# Each file defines `void Register<ItsName>(Registry&)`, and the list of those is made from this.
+filter_files = [
+  # Audio.
+  'audio/aresample.cc',
+
+  # Routing.
+  'routing/buffer.cc',
+  'routing/buffersink.cc',
+  'routing/format.cc',
+  'routing/null.cc',
+  'routing/nullsink.cc',
+  'routing/split.cc',
+
+  # Sources.
+
+  # Timing.
+
+  # Video: geometry.
+
+  # Video: pixels.
+]
+
+# Highway kernels, and whatever else several filters share.
+support_files = [
+]
+
+declarations = []
+calls = []
+foreach file : filter_files
+  function = 'Register'
+  foreach word : import('fs').stem(file).split('_')
+    function += word.substring(0, 1).to_upper() + word.substring(1)
+  endforeach
+  declarations += f'void @function@(Registry& registry);'
+  calls += f'  @function@(registry);'
+endforeach
+builtin = configure_file(
+  input: 'builtin.cc.in',
+  output: 'builtin.cc',
+  configuration: {'DECLARATIONS': '\n'.join(declarations), 'CALLS': '\n'.join(calls)},
+)
+
+filters = library(
+  'fgraph-filters',
+  [builtin, filter_files, support_files],
+  include_directories: [filters_public, filters_private],
+  dependencies: [libgraph_dep, highway],
+)
+
+fgraph_dep = declare_dependency(
+  link_with: filters,
+  include_directories: filters_public,
+  dependencies: libgraph_dep,
+)

@@ -1,0 +1,40 @@
+#include <vector>
+
+#include "fgraph/endpoints.h"
+#include "fgraph/limits.h"
+#include "fgraph/registry.h"
+
+namespace fgraph {
+namespace {
+
+class BufferSink final : public Output {
+ public:
+  BufferSink() : Output({.type = MediaType::kVideo}) {
+    options().Add("pix_fmts|pixel_formats", &accepted().pixel_formats,
+                  "The pixel formats to allow.");
+  }
+};
+
+class AudioBufferSink final : public Output {
+ public:
+  AudioBufferSink() : Output({.type = MediaType::kAudio}) {
+    OutputOptions& lists = accepted();
+    options().Add("sample_fmts|sample_formats", &lists.sample_formats,
+                  "The sample formats to allow.");
+    options()
+        .Add("sample_rates|samplerates", &lists.sample_rates, "The sample rates to allow.")
+        .Range(1, kMaxSampleRate);
+    options().Add("ch_layouts|channel_layouts", &lists.channel_layouts, "The layouts to allow.");
+    options().Refuse("channel_counts", "list them in ch_layouts, as in stereo|5.1|3c");
+    options().Refuse("all_channel_counts", "any layout is allowed unless ch_layouts is given");
+  }
+};
+
+}  // namespace
+
+void RegisterBuffersink(Registry& registry) {
+  registry.Add<BufferSink>("buffersink", "Give video frames to the application.");
+  registry.Add<AudioBufferSink>("abuffersink", "Give audio frames to the application.");
+}
+
+}  // namespace fgraph

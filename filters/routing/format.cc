@@ -1,0 +1,76 @@
+#include <vector>
+
+#include "fgraph/filter.h"
+#include "fgraph/limits.h"
+#include "fgraph/registry.h"
+
+namespace fgraph {
+namespace {
+
+// These convert nothing themselves. They narrow the lists, and negotiation does the rest.
+
+class Format final : public Filter {
+ public:
+  Format() {
+    AddInput();
+    AddOutput();
+    options().Add("pix_fmts", &formats_, "The pixel formats to allow.");
+  }
+
+ private:
+  absl::Status Init() override {
+    if (formats_.empty()) return InvalidOption("pix_fmts", "name a pixel format, such as yuv420p");
+    return absl::OkStatus();
+  }
+
+  absl::Status QueryFormats(FormatQuery& query) override {
+    query.SetAll(PixelFormats::Requested(formats_));
+    return absl::OkStatus();
+  }
+
+  absl::Status Configure() override {
+    input().ForwardBuffers(output());
+    return absl::OkStatus();
+  }
+
+  std::vector<AVPixelFormat> formats_;
+};
+
+class AudioFormat final : public Filter {
+ public:
+  AudioFormat() {
+    AddInput({.type = MediaType::kAudio});
+    AddOutput({.type = MediaType::kAudio});
+    options().Add("sample_fmts|f", &formats_, "The sample formats to allow; by default, any.");
+    options()
+        .Add("sample_rates|r", &rates_, "The sample rates to allow; by default, any.")
+        .Range(1, kMaxSampleRate);
+    options().Add("channel_layouts|cl", &layouts_, "The layouts to allow; by default, any.");
+  }
+
+ private:
+  absl::Status QueryFormats(FormatQuery& query) override {
+    query.SetAll(SampleFormats::Requested(formats_));
+    query.SetAll(SampleRates::Requested(rates_));
+    query.SetAll(ChannelLayouts::Requested(layouts_));
+    return absl::OkStatus();
+  }
+
+  absl::Status Configure() override {
+    input().ForwardBuffers(output());
+    return absl::OkStatus();
+  }
+
+  std::vector<AVSampleFormat> formats_;
+  std::vector<int> rates_;
+  std::vector<ChannelLayout> layouts_;
+};
+
+}  // namespace
+
+void RegisterFormat(Registry& registry) {
+  registry.Add<Format>("format", "Have the video converted to one of some pixel formats.");
+  registry.Add<AudioFormat>("aformat", "Have the audio converted to one of some formats.");
+}
+
+}  // namespace fgraph

@@ -1,0 +1,20 @@
+// Wording for errors about names.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fgraph::internal {
+
+// "; did you mean 'scale'?" for the candidate nearest to `name`, or "" if none is near.
+std::string DidYouMean(std::string_view name, const std::vector<std::string>& candidates);
+
+// "a, b, c", or "a, b and 7 more" past `most` items.
+std::string Enumerate(const std::vector<std::string>& items, std::size_t most = 24);
+
+// The user's text in quotes, cut short if it would swamp a message.
+std::string Quote(std::string_view text);
+
+}  // namespace fgraph::internal

@@ -1,0 +1,277 @@
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+#include "base/libav.h"
+#include "convert/av_options.h"
+#include "fgraph/convert.h"
+#include "fgraph/option_types.h"
+#include "frame/buffer.h"
+#include "frame/pool.h"
+
+extern "C" {
+#include <libavutil/opt.h>
+#include <libswscale/swscale.h>
+}
+
+namespace fgraph {
+namespace {
+
+using internal::CheckAV;
+using internal::FrameAccess;
+
+struct FreeContext {
+  void operator()(SwsContext* context) const { sws_freeContext(context); }
+};
+using Context = std::unique_ptr<SwsContext, FreeContext>;
+
+// The yuvj formats are the plain ones at full range; libswscale complains of the old names.
+AVPixelFormat WithoutRange(AVPixelFormat format) {
+  switch (format) {
+    case AV_PIX_FMT_YUVJ411P:
+      return AV_PIX_FMT_YUV411P;
+    case AV_PIX_FMT_YUVJ420P:
+      return AV_PIX_FMT_YUV420P;
+    case AV_PIX_FMT_YUVJ422P:
+      return AV_PIX_FMT_YUV422P;
+    case AV_PIX_FMT_YUVJ440P:
+      return AV_PIX_FMT_YUV440P;
+    case AV_PIX_FMT_YUVJ444P:
+      return AV_PIX_FMT_YUV444P;
+    default:
+      return format;
+  }
+}
+
+// One end of a conversion: all that a context depends on.
+struct Side {
+  AVPixelFormat format = AV_PIX_FMT_NONE;
+  Size size;
+  bool full_range = false;
+  AVColorSpace matrix = AVCOL_SPC_UNSPECIFIED;
+
+  static Side Of(const Frame& frame) {
+    const AVPixelFormat format = frame.shape().pixel_format;
+    const ColorSpace& color = frame.info().color;
+    return {WithoutRange(format),
+            {frame.width(), frame.height()},
+            !frame.layout().rgb && IsFullRange(format, color),
+            frame.layout().rgb ? AVCOL_SPC_UNSPECIFIED : color.matrix};
+  }
+  friend bool operator==(const Side&, const Side&) = default;
+};
+
+// The whole picture, or one field of it.
+enum class Part : std::uint8_t { kFrame, kTopField, kBottomField };
+
+int Rows(int height, Part part) {
+  if (part == Part::kFrame) return height;
+  return (height + (part == Part::kTopField ? 1 : 0)) / 2;
+}
+
+// Where 4:2:0 chroma sits below the part's first row, in 256ths of a row.
+int ChromaPosition(Part part) {
+  if (part == Part::kFrame) return 128;
+  return part == Part::kTopField ? 64 : 192;
+}
+
+struct Pointers {
+  std::array<std::uint8_t*, 4> data = {};
+  std::array<int, 4> strides = {};
+
+  Pointers(const Frame& frame, Part part) {
+    const std::span<const PlanePointer> planes = FrameAccess::planes(frame);
+    for (std::size_t p = 0; p < planes.size(); ++p) {
+      const bool rows = std::cmp_less(p, frame.plane_count());
+      data[p] = planes[p].data + (rows && part == Part::kBottomField ? planes[p].stride : 0);
+      strides[p] = static_cast<int>(planes[p].stride) * (part == Part::kFrame ? 1 : 2);
+    }
+  }
+};
+
+// libswscale works in whole vectors, so it reads and writes past the ends of rows.
+bool HasSlack(const Frame& frame) {
+  constexpr int kVectorPixels = 16;
+  const int width = internal::RoundUp(frame.width(), kVectorPixels);
+  for (int p = 0; p < frame.plane_count(); ++p) {
+    if (std::abs(frame.plane(p).stride) < frame.layout().RowBytes(p, width)) return false;
+  }
+  return FrameAccess::buffer(frame)->padded || frame.Has(Perms::kAlign);
+}
+
+// The fixed palette that libswscale's pal8 output assumes: 3 bits of red, 3 of green, 2 of blue.
+void WritePalette(std::span<std::uint32_t> palette) {
+  for (std::uint32_t i = 0; i < palette.size(); ++i) {
+    palette[i] =
+        0xFF000000U | ((i & 7U) * 36 << 16U) | (((i >> 3U) & 7U) * 36 << 8U) | ((i >> 6U) * 85);
+  }
+}
+
+}  // namespace
+
+ColorSpace ConvertedColor(AVPixelFormat from, const ColorSpace& color, AVPixelFormat to,
+                          const ColorSpace& preferred) {
+  const PixelLayout& source = PixelLayout::Of(from);
+  const PixelLayout& target = PixelLayout::Of(to);
+  if (from == to) return color;
+  // Leaving a format whose name says its range is how users ask for the usual one.
+  const auto implies_range = [](const PixelLayout& layout) {
+    return layout.gray() || WithoutRange(layout.format) != layout.format;
+  };
+  ColorSpace result = color;
+  if (implies_range(source)) result.range = AVCOL_RANGE_UNSPECIFIED;
+  if (target.rgb) return result;
+  if (source.rgb || source.gray()) {
+    if (preferred.matrix != AVCOL_SPC_UNSPECIFIED) result.matrix = preferred.matrix;
+    if (preferred.range != AVCOL_RANGE_UNSPECIFIED) result.range = preferred.range;
+  } else if (implies_range(source) && preferred.range == AVCOL_RANGE_JPEG) {
+    result.range = AVCOL_RANGE_JPEG;
+  }
+  if (implies_range(target)) result.range = AVCOL_RANGE_JPEG;
+  if (result.range == AVCOL_RANGE_UNSPECIFIED && (source.rgb || implies_range(source))) {
+    result.range = AVCOL_RANGE_MPEG;
+  }
+  return result;
+}
+
+class Scaler::Impl {
+ public:
+  absl::Status SetOption(std::string_view name, std::string_view value) {
+    // These follow from the frames.
+    if (std::ranges::count(
+            SplitList("srcw|srch|dstw|dsth|src_format|dst_format|src_range|dst_range|threads"),
+            name) > 0) {
+      return absl::NotFoundError("");
+    }
+    const Context trial(sws_alloc_context());
+    if (trial == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot make a scaler");
+    FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(trial.get(), name, value));
+    options_.emplace_back(name, value);
+    contexts_ = {};
+    return absl::OkStatus();
+  }
+
+  absl::Status Scale(const Frame& from, WritableFrame& to, bool by_field) {
+    if (!HasSlack(from)) {
+      FGRAPH_ASSIGN_OR_RETURN(WritableFrame staged, Staging(from));
+      CopyRows(from, staged, 0, from.height());
+      return ScalePadded(staged, to, by_field);
+    }
+    return ScalePadded(from, to, by_field);
+  }
+
+ private:
+  absl::StatusOr<WritableFrame> Staging(const Frame& like) {
+    FGRAPH_ASSIGN_OR_RETURN(WritableFrame frame, pool_->Allocate(like.shape()));
+    frame.info().color = like.info().color;
+    return frame;
+  }
+
+  absl::Status ScalePadded(const Frame& from, WritableFrame& to, bool by_field) {
+    if (HasSlack(to)) return ScaleParts(from, to, by_field);
+    FGRAPH_ASSIGN_OR_RETURN(WritableFrame staged, Staging(to));
+    FGRAPH_RETURN_IF_ERROR(ScaleParts(from, staged, by_field));
+    CopyRows(staged, to, 0, to.height());
+    return absl::OkStatus();
+  }
+
+  absl::Status ScaleParts(const Frame& from, WritableFrame& to, bool by_field) {
+    if (Side::Of(from) != from_ || Side::Of(to) != to_) {
+      from_ = Side::Of(from);
+      to_ = Side::Of(to);
+      contexts_ = {};
+    }
+    // Each field needs whole rows of every plane.
+    const auto has_fields = [](const Frame& frame) {
+      return frame.height() % (2 << frame.layout().chroma_shift_y) == 0;
+    };
+    if (by_field && has_fields(from) && has_fields(to)) {
+      FGRAPH_RETURN_IF_ERROR(ScalePart(from, to, Part::kTopField));
+      FGRAPH_RETURN_IF_ERROR(ScalePart(from, to, Part::kBottomField));
+    } else {
+      FGRAPH_RETURN_IF_ERROR(ScalePart(from, to, Part::kFrame));
+    }
+    WritePalette(to.mutable_palette());
+    return absl::OkStatus();
+  }
+
+  absl::Status ScalePart(const Frame& from, WritableFrame& to, Part part) {
+    Context& context = contexts_[static_cast<int>(part)];
+    if (context == nullptr) {
+      FGRAPH_ASSIGN_OR_RETURN(context, Open(part));
+    }
+    const Pointers in(from, part);
+    const Pointers out(to, part);
+    return CheckAV(sws_scale(context.get(), in.data.data(), in.strides.data(), 0,
+                             Rows(from.height(), part), out.data.data(), out.strides.data()),
+                   "cannot scale");
+  }
+
+  absl::StatusOr<Context> Open(Part part) const {
+    Context context(sws_alloc_context());
+    if (context == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot make a scaler");
+    const auto set = [&](const char* name, int value) {
+      av_opt_set_int(context.get(), name, value, 0);
+    };
+    set("srcw", from_.size.width);
+    set("srch", Rows(from_.size.height, part));
+    set("src_format", from_.format);
+    set("src_range", static_cast<int>(from_.full_range));
+    set("dstw", to_.size.width);
+    set("dsth", Rows(to_.size.height, part));
+    set("dst_format", to_.format == AV_PIX_FMT_PAL8 ? AV_PIX_FMT_BGR8 : to_.format);
+    set("dst_range", static_cast<int>(to_.full_range));
+    if (PixelLayout::Of(from_.format).chroma_shift_y == 1)
+      set("src_v_chr_pos", ChromaPosition(part));
+    if (PixelLayout::Of(to_.format).chroma_shift_y == 1) set("dst_v_chr_pos", ChromaPosition(part));
+    for (const auto& [name, value] : options_) {
+      FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(context.get(), name, value));
+    }
+    if (sws_init_context(context.get(), nullptr, nullptr) < 0) {
+      return Invalid("cannot scale ", from_.size, " ", from_.format, " to ", to_.size, " ",
+                     to_.format, options_.empty() ? "" : " with these options");
+    }
+
+    // A side without a matrix of its own takes the other's, so that none is applied twice.
+    const bool in_yuv = !PixelLayout::Of(from_.format).rgb;
+    const bool out_yuv = !PixelLayout::Of(to_.format).rgb && to_.matrix != AVCOL_SPC_UNSPECIFIED;
+    constexpr int kUnity = 1 << 16;
+    sws_setColorspaceDetails(context.get(), sws_getCoefficients(in_yuv ? from_.matrix : to_.matrix),
+                             static_cast<int>(from_.full_range),
+                             sws_getCoefficients(out_yuv ? to_.matrix : from_.matrix),
+                             static_cast<int>(to_.full_range), 0, kUnity, kUnity);
+    return context;
+  }
+
+  std::vector<std::pair<std::string, std::string>> options_;
+  Side from_;
+  Side to_;
+  std::array<Context, 3> contexts_;  // By Part, made when first needed.
+  std::shared_ptr<internal::Pool> pool_ = std::make_shared<internal::Pool>();
+};
+
+Scaler::Scaler() : impl_(std::make_unique<Impl>()) {}
+Scaler::~Scaler() = default;
+
+bool Scaler::CanRead(const PixelLayout& layout) {
+  return sws_isSupportedInput(WithoutRange(layout.format)) != 0;
+}
+
+bool Scaler::CanWrite(const PixelLayout& layout) {
+  return layout.palette || sws_isSupportedOutput(WithoutRange(layout.format)) != 0;
+}
+
+absl::Status Scaler::SetOption(std::string_view name, std::string_view value) {
+  return impl_->SetOption(name, value);
+}
+
+absl::Status Scaler::Scale(const Frame& from, WritableFrame& to, bool by_field) {
+  if (from.type() != MediaType::kVideo || to.type() != MediaType::kVideo) {
+    return Invalid("only pictures can be scaled");
+  }
+  return impl_->Scale(from, to, by_field);
+}
+
+}  // namespace fgraph

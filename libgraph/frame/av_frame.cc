@@ -1,0 +1,170 @@
+#include "fgraph/av_frame.h"
+
+#include <algorithm>
+
+#include "base/libav.h"
+#include "frame/buffer.h"
+
+extern "C" {
+#include <libavutil/dict.h>
+#include <libavutil/mem.h>
+}
+
+namespace fgraph {
+
+// An AVFrame without samples, kept for its side data.
+struct internal::SideData {
+  AVFramePtr holder;
+};
+
+using internal::CheckAV;
+using internal::FrameAccess;
+
+namespace {
+
+absl::Status OutOfMemory() { return CheckAV(AVERROR(ENOMEM), "cannot describe a frame"); }
+
+class AVFrameBuffer final : public internal::Buffer {
+ public:
+  explicit AVFrameBuffer(AVFramePtr frame) : frame_(std::move(frame)) {
+    // Only what libavcodec and libavutil allocate is padded, and that is also aligned.
+    padded = frame_->linesize[0] % kAlignment == 0;
+  }
+
+  // A decoder may let go of its own reference at any time.
+  Perms UniquePerms() const override {
+    return av_frame_is_writable(frame_.get()) != 0 ? internal::kOrdinaryPerms
+                                                   : internal::kOrdinaryPerms & ~Perms::kWrite;
+  }
+
+ private:
+  AVFramePtr frame_;
+};
+
+FrameShape ShapeOf(const AVFrame& frame) {
+  if (frame.nb_samples == 0) {
+    return {.pixel_format = static_cast<AVPixelFormat>(frame.format),
+            .width = frame.width,
+            .height = frame.height};
+  }
+  return {.sample_format = static_cast<AVSampleFormat>(frame.format),
+          .sample_rate = frame.sample_rate,
+          .channel_layout = internal::FromAV(frame.ch_layout),
+          .sample_count = frame.nb_samples};
+}
+
+absl::StatusOr<FrameInfo> InfoOf(const AVFrame& frame, const PixelLayout& layout) {
+  FrameInfo info;
+  internal::ReadTiming(frame, info);
+  info.color = {.primaries = frame.color_primaries, .transfer = frame.color_trc};
+  if (!layout.rgb) {
+    info.color.matrix = frame.colorspace;
+    info.color.range = frame.color_range;
+    info.color.chroma_location = frame.chroma_location;
+  }
+  const AVDictionaryEntry* entry = nullptr;
+  while ((entry = av_dict_get(frame.metadata, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr) {
+    info.metadata.emplace_back(entry->key, entry->value);
+  }
+  if (frame.nb_side_data > 0) {
+    AVFramePtr holder(av_frame_alloc());
+    if (holder == nullptr || av_frame_copy_props(holder.get(), &frame) < 0) return OutOfMemory();
+    info.side_data = std::make_shared<internal::SideData>(internal::SideData{std::move(holder)});
+  }
+  return info;
+}
+
+absl::Status WriteInfo(const FrameInfo& info, const PixelLayout& layout, AVFrame& frame) {
+  internal::WriteTiming(info, frame);
+  frame.color_primaries = info.color.primaries;
+  frame.color_trc = info.color.transfer;
+  frame.colorspace = layout.rgb ? AVCOL_SPC_RGB : info.color.matrix;
+  frame.color_range = layout.rgb ? AVCOL_RANGE_JPEG : info.color.range;
+  if (!layout.rgb) frame.chroma_location = info.color.chroma_location;
+  for (const auto& [key, value] : info.metadata) {
+    if (av_dict_set(&frame.metadata, key.c_str(), value.c_str(), 0) < 0) return OutOfMemory();
+  }
+  if (info.side_data == nullptr) return absl::OkStatus();
+  const AVFrame& holder = *info.side_data->holder;
+  for (const AVFrameSideData* data : std::span(holder.side_data, holder.nb_side_data)) {
+    AVBufferRef* bytes = av_buffer_ref(data->buf);
+    if (av_frame_new_side_data_from_buf(&frame, data->type, bytes) == nullptr) {
+      av_buffer_unref(&bytes);
+      return OutOfMemory();
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status WritePlanes(const Frame& from, AVFrame& frame) {
+  const std::span<const PlanePointer> planes = FrameAccess::planes(from);
+  if (planes.size() > AV_NUM_DATA_POINTERS) {
+    void* pointers = av_calloc(planes.size(), sizeof(std::uint8_t*));
+    if (pointers == nullptr) return OutOfMemory();
+    frame.extended_data = static_cast<std::uint8_t**>(pointers);
+  }
+  for (std::size_t p = 0; p < planes.size(); ++p) {
+    frame.extended_data[p] = planes[p].data;
+    if (p >= AV_NUM_DATA_POINTERS) continue;
+    frame.data[p] = planes[p].data;
+    if (from.type() == MediaType::kVideo) frame.linesize[p] = static_cast<int>(planes[p].stride);
+  }
+  if (from.type() == MediaType::kAudio) frame.linesize[0] = from.plane(0).row_bytes;
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void AVFrameDeleter::operator()(AVFrame* frame) const { av_frame_free(&frame); }
+
+absl::StatusOr<Frame> FromAVFrame(AVFramePtr frame) {
+  if (frame == nullptr || frame->buf[0] == nullptr) {
+    return Invalid("the AVFrame has no reference-counted samples");
+  }
+  const FrameShape shape = ShapeOf(*frame);
+  FGRAPH_RETURN_IF_ERROR(internal::CheckShape(shape));
+  FGRAPH_ASSIGN_OR_RETURN(FrameInfo info, InfoOf(*frame, PixelLayout::Of(shape.pixel_format)));
+
+  absl::InlinedVector<PlanePointer, 4> planes(internal::PointerCount(shape));
+  for (std::size_t p = 0; p < planes.size(); ++p) {
+    planes[p] = {frame->extended_data[p], frame->linesize[shape.sample_count > 0 ? 0 : p]};
+  }
+  auto buffer = std::make_unique<AVFrameBuffer>(std::move(frame));
+  const Perms perms = buffer->UniquePerms();
+  Frame result = FrameAccess::Make(std::move(buffer), shape, planes, perms);
+  FrameAccess::buffer(result)->bytes = internal::VisibleBytes(result);
+  result.info() = std::move(info);
+  return result;
+}
+
+absl::StatusOr<AVFramePtr> ToAVFrame(Frame frame) {
+  if (!frame) return Invalid("the frame is empty");
+  AVFramePtr result(av_frame_alloc());
+  if (result == nullptr) return OutOfMemory();
+  const FrameShape& shape = frame.shape();
+  if (frame.type() == MediaType::kVideo) {
+    result->format = shape.pixel_format;
+    result->width = shape.width;
+    result->height = shape.height;
+  } else {
+    result->format = shape.sample_format;
+    result->sample_rate = shape.sample_rate;
+    result->ch_layout = internal::ToAV(shape.channel_layout);
+    result->nb_samples = shape.sample_count;
+  }
+  FGRAPH_RETURN_IF_ERROR(WritePlanes(frame, *result));
+  FGRAPH_RETURN_IF_ERROR(WriteInfo(frame.info(), frame.layout(), *result));
+
+  const bool writable = frame.Has(Perms::kWrite);
+  if (writable) FrameAccess::buffer(frame)->OpenSeal();
+  auto owner = std::make_unique<Frame>(std::move(frame));
+  result->buf[0] = av_buffer_create(
+      result->data[0], owner->plane(0).row_bytes,
+      [](void* opaque, std::uint8_t* /*data*/) { delete static_cast<Frame*>(opaque); }, owner.get(),
+      writable ? 0 : AV_BUFFER_FLAG_READONLY);
+  if (result->buf[0] == nullptr) return OutOfMemory();
+  std::ignore = owner.release();
+  return result;
+}
+
+}  // namespace fgraph

@@ -1,0 +1,59 @@
+#include "graph/context.h"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "fgraph/limits.h"
+#include "frame/buffer.h"
+
+extern "C" {
+#include <libavutil/cpu.h>
+}
+
+namespace fgraph::internal {
+namespace {
+
+// Less than this is done sooner than another thread could be told of it.
+constexpr std::int64_t kSliceBytes = std::int64_t{192} << 10;
+// More slices than threads, so that one that comes late still takes a share.
+constexpr int kSlicesPerThread = 4;
+constexpr int kSliceRows = 16;
+
+}  // namespace
+
+Context::Context(GraphOptions graph_options)
+    : options(std::move(graph_options)),
+      threads(std::clamp(options.threads > 0 ? options.threads : av_cpu_count(), 1, kMaxThreads)) {}
+
+void Context::Log(LogLevel level, std::string_view message) {
+  const std::lock_guard lock(log_mutex_);
+  if (options.logger) {
+    options.logger(level, message);
+  } else if (level == LogLevel::kWarning) {
+    std::fputs(Cat("fgraph: warning: ", message, "\n").c_str(), stderr);
+  }
+}
+
+void Context::ParallelRows(int rows, std::int64_t bytes_per_row,
+                           absl::FunctionRef<void(int, int)> body) {
+  const std::int64_t bands = (rows + kSliceRows - 1) / kSliceRows;
+  const std::int64_t slices = std::min(
+      {bands, rows * bytes_per_row / kSliceBytes, std::int64_t{threads.size()} * kSlicesPerThread});
+  if (slices <= 1 || threads.size() == 1) {
+    if (rows > 0) body(0, rows);
+    return;
+  }
+  const auto start = [&](int slice) {
+    return std::min(rows, static_cast<int>(bands * slice / slices) * kSliceRows);
+  };
+  threads.ParallelFor(static_cast<int>(slices), [&](int i) { body(start(i), start(i + 1)); });
+}
+
+void Context::Copy(const Frame& from, WritableFrame& to) {
+  const int rows = from.plane(0).height;
+  ParallelRows(rows, static_cast<std::int64_t>(VisibleBytes(from)) / rows,
+               [&](int begin, int end) { CopyRows(from, to, begin, end); });
+  to.info() = from.info();
+}
+
+}  // namespace fgraph::internal

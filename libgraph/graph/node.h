@@ -1,0 +1,113 @@
+// The framework's side of a filter. Every call into a filter goes through here, to be checked and
+// to have its errors named and placed.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "description/parser.h"
+#include "fgraph/filter.h"
+#include "graph/port.h"
+
+namespace fgraph::internal {
+
+class Checker;
+class Context;
+
+struct Command {
+  std::string option;
+  std::string value;
+  std::optional<Duration> at;
+};
+
+class Node {
+ public:
+  // What the scheduler must know of the framework's own filters.
+  struct Role {
+    // The application does its work: an Input or an Output. It is never run.
+    bool endpoint = false;
+    // It is what the job is for, and takes frames on any input whether it asked or not.
+    bool muxer = false;
+    // A call may wait on the outside world for any time.
+    bool may_block = false;
+    // It was inserted to share a stream among its users.
+    bool tee = false;
+  };
+
+  explicit Node(Filter& filter);
+  ~Node();
+  static Node& Of(const Filter& filter) { return *filter.node_; }
+
+  Filter& filter() const { return *filter_; }
+  Context& context() const { return *context_; }
+  bool attached() const { return context_ != nullptr; }
+  Checker* checker() const { return checker_.get(); }
+  bool configured() const { return configured_; }
+
+  void Attach(Context& context);
+  Inlet& AddInlet(InputSpec spec);
+  Outlet& AddOutlet(OutputSpec spec);
+  void AddEnableOption();
+  bool Enabled(double t, std::int64_t n);
+
+  // The filter's life, in order.
+  absl::Status SetArguments(const std::vector<Argument>& arguments);
+  absl::Status Init();
+  absl::Status QueryFormats(FormatQuery& query);
+  absl::Status Configure();
+  absl::StatusOr<Flow> Request(int output);
+  absl::Status Deliver(int input, Frame frame);
+  absl::Status Finish();
+  // Ends every output without asking the filter.
+  absl::Status Cut();
+
+  // Any thread may queue a command.
+  void Queue(Command command);
+
+  // For services that cannot return an error: it is returned when the filter's method does.
+  void Fail(absl::Status status) { failure_.Update(std::move(status)); }
+  bool requesting() const { return requesting_; }
+
+  // Puts the filter's name before an error, and its place in the description after.
+  absl::Status Explain(const absl::Status& status) const;
+
+  std::string name;
+  std::string type_name;  // Empty for the framework's own filters, whose errors stand alone.
+  Place place;
+  std::string scaler_flags;
+  Role role;
+  int rank = 0;  // Every node ranks below those that it feeds.
+  Options options;
+  std::vector<std::unique_ptr<Inlet>> inlets;
+  std::vector<std::unique_ptr<Outlet>> outlets;
+
+ private:
+  struct Enable;
+
+  template <class Call>
+  absl::Status Guard(Call call);
+  absl::Status SetArgument(const Argument& argument, std::string_view key);
+  absl::Status CheckPads() const;
+  absl::Status ConfigureOutlets();
+  absl::Status RunCommands(double now);
+
+  Filter* filter_;
+  Context* context_ = nullptr;
+  std::unique_ptr<Checker> checker_;
+  std::unique_ptr<Enable> enable_;
+  std::vector<std::pair<const Option*, Place>> option_places_;
+  absl::Status failure_;
+  bool configured_ = false;
+  bool requesting_ = false;
+
+  std::mutex commands_mutex_;
+  std::vector<Command> commands_;
+  std::atomic<bool> has_commands_ = false;
+};
+
+}  // namespace fgraph::internal

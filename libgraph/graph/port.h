@@ -1,0 +1,113 @@
+// The two ends of a link, behind InputPad and OutputPad.
+//
+// Only the thread that is running a filter touches its ports. What the filter asks for is noted
+// here, and the scheduler carries it out when the filter returns.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "fgraph/pad.h"
+#include "negotiation/shared_list.h"
+
+namespace fgraph::internal {
+
+class Conformer;
+class Node;
+
+// Where the producer's pictures should be rendered to save a copy downstream: in `area` of a
+// larger picture, perhaps upside down, perhaps in a consumer's own memory.
+struct BufferPlan {
+  Size canvas;
+  Rect area;
+  bool flipped = false;
+  const Inlet* lender = nullptr;
+};
+
+struct Link {
+  Outlet* from = nullptr;
+  Inlet* to = nullptr;  // Null until connected.
+  StreamFormat format;
+  ColorSpace preferred_color;
+  std::optional<BufferPlan> plan;
+  std::atomic<std::int64_t> copies = 0;
+};
+
+class Port {
+ public:
+  Port(Node& owner, int pad) : node(&owner), index(pad) {}
+  Port(const Port&) = delete;
+  Port& operator=(const Port&) = delete;
+  virtual ~Port() = default;
+
+  virtual MediaType type() const = 0;
+  // The other end of the link, or null.
+  virtual Port* peer() const = 0;
+
+  // A copy of `frame` in `memory`, counted against this link.
+  absl::StatusOr<WritableFrame> Copy(const Frame& frame,
+                                     absl::StatusOr<WritableFrame> memory) const;
+
+  Node* const node;
+  const int index;
+  Link* link = nullptr;
+  PadLists lists;
+  std::int64_t frame_count = 0;
+  bool ended = false;
+  bool closed = false;
+  std::int64_t end_time = kNoTime;
+};
+
+class Inlet final : public Port {
+ public:
+  Inlet(Node& owner, int pad, InputSpec pad_spec) : Port(owner, pad), spec(std::move(pad_spec)) {}
+
+  MediaType type() const override { return spec.type; }
+  Port* peer() const override;
+
+  // Makes a frame from the queue fit the spec.
+  absl::StatusOr<Frame> Accept(Frame frame);
+  // Memory from `allocator`.
+  absl::StatusOr<WritableFrame> Borrow(const FrameShape& shape) const;
+
+  InputSpec spec;
+  bool requested = false;
+  Outlet* forward_to = nullptr;
+  InputPad::Placement placement;
+  FrameAllocator allocator;
+  const Inlet* color_leader = nullptr;
+};
+
+class Outlet final : public Port {
+ public:
+  Outlet(Node& owner, int pad, OutputSpec pad_spec);
+  ~Outlet() override;
+
+  MediaType type() const override { return spec.type; }
+  Port* peer() const override { return link->to; }
+  bool open() const { return !ended && !closed; }
+  // When the last frame pushed ends.
+  std::int64_t next_time() const { return next_time_; }
+
+  absl::StatusOr<WritableFrame> NewFrame(int sample_count);
+  absl::Status Push(Frame frame);
+  absl::Status End(std::int64_t time);
+
+  OutputSpec spec;
+  std::vector<Frame> outbox;
+
+ private:
+  bool Fits(const Frame& frame) const;
+  void Stamp(Frame& frame) const;
+  absl::Status Send(Frame frame);
+  absl::Status SendAll(absl::StatusOr<std::vector<Frame>> frames);
+
+  Link own_link_;
+  std::unique_ptr<Conformer> conformer_;
+  std::int64_t next_time_ = kNoTime;
+};
+
+}  // namespace fgraph::internal

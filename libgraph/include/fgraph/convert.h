@@ -1,0 +1,67 @@
+// General conversion of pictures and sound. Each object serves one thread at a time.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+
+#include "fgraph/frame.h"
+#include "fgraph/status.h"
+
+namespace fgraph {
+
+// The colour space that a picture has once converted from one pixel format to another. All that
+// can be kept is kept; YUV made from RGB that was never YUV follows `preferred`.
+ColorSpace ConvertedColor(AVPixelFormat from, const ColorSpace& color, AVPixelFormat to,
+                          const ColorSpace& preferred = {});
+
+// Changes a picture's size, pixel format, matrix and range.
+class Scaler {
+ public:
+  Scaler();
+  ~Scaler();
+
+  static bool CanRead(const PixelLayout& layout);
+  static bool CanWrite(const PixelLayout& layout);
+
+  // Sets one of libswscale's options, such as "sws_flags". An unknown name is NotFound.
+  absl::Status SetOption(std::string_view name, std::string_view value);
+
+  // Renders `from` into `to`, going by the shape and colour space of each. With `by_field`, the
+  // even and odd rows are scaled apart.
+  absl::Status Scale(const Frame& from, WritableFrame& to, bool by_field = false);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+// Changes the sample format, rate and channel layout of a stream of sound.
+class Resampler {
+ public:
+  // Gives memory for so many samples of the target format.
+  using Allocate = std::function<absl::StatusOr<WritableFrame>(int sample_count)>;
+
+  Resampler();
+  ~Resampler();
+
+  // Sets one of libswresample's options, such as "async". An unknown name is NotFound.
+  absl::Status SetOption(std::string_view name, std::string_view value);
+
+  // Gets ready for a stream, dropping whatever is held of an earlier one.
+  absl::Status Open(const StreamFormat& from, const StreamFormat& to);
+
+  // Takes a frame and returns the samples that are ready, timed in the target's time base, or an
+  // empty frame if none are.
+  absl::StatusOr<Frame> Convert(const Frame& frame, const Allocate& allocate);
+
+  // At the end of the stream, returns the samples still held. Call it until the frame is empty.
+  absl::StatusOr<Frame> Drain(const Allocate& allocate);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace fgraph

@@ -1,0 +1,112 @@
+// The base of every filter. Most filters derive from something more particular:
+//
+//   frame_filter.h   FrameFilter, InPlaceFilter   one frame in, one out
+//   row_filter.h     RowFilter                    one row in, one out
+//   window_filter.h  WindowFilter                 a frame and its neighbours in, one out
+//   sync_filter.h    SyncFilter                   pictures from several inputs, matched by time
+//   source.h         VideoSource, AudioSource     no input
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "fgraph/frame.h"
+#include "fgraph/log.h"
+#include "fgraph/negotiation.h"
+#include "fgraph/options.h"
+#include "fgraph/pad.h"
+#include "fgraph/status.h"
+
+namespace fgraph {
+
+// The graph calls the virtual methods in the order that they stand here, from any of its threads
+// but never two at once. An error from any of them stops the graph; the framework adds the
+// filter's name and its place in the description.
+class Filter {
+ public:
+  Filter(const Filter&) = delete;
+  Filter& operator=(const Filter&) = delete;
+  virtual ~Filter();
+
+ protected:
+  // A constructor declares the options and pads, and does nothing else: help makes a filter too.
+  Filter();
+
+  // The options have their values. Checks them together, and adds pads that depend on them.
+  virtual absl::Status Init();
+
+  // Puts lists of formats on the pads. By default, anything goes and all pads carry the same.
+  virtual absl::Status QueryFormats(FormatQuery& query);
+
+  // For base classes, so that a filter's Configure() has nothing to call: runs just before it.
+  virtual absl::Status PreConfigure();
+
+  // The inputs' formats are final. Sets the outputs' size, time base and so on.
+  virtual absl::Status Configure();
+
+  // A frame is wanted on `output`. Either push one, or Request() the input where one is most
+  // needed, and answer kProgress; this is called again as soon as there is more to do. Answer
+  // kEnd to end that output, at the time when the first input ended or else with the last frame
+  // pushed. A source with nothing yet answers kTryAgain.
+  //
+  // A filter without outputs is asked for output 0 until it answers kEnd.
+  // By default, requests the first input.
+  virtual absl::StatusOr<Flow> RequestFrame(int output);
+
+  // A requested frame has come. Pushes what it can; what else the frame yields may wait for
+  // RequestFrame(). Frames that were not requested wait on their links, so a filter needs no
+  // queues, and one that requests an input at a time sees the same calls in every run.
+  // By default, pushes the frame on every output that is open.
+  virtual absl::Status FilterFrame(int input, Frame frame);
+
+  // A command has changed a Runtime() option. On an error the graph stops.
+  virtual absl::Status OptionsChanged();
+
+  // Every output has ended or been closed. Not called if the graph fails or is cancelled.
+  virtual absl::Status Finish();
+
+  // Declarations, for the constructor and Init().
+
+  Options& options();
+  InputPad AddInput(InputSpec spec = {});
+  OutputPad AddOutput(OutputSpec spec = {});
+  // Declares the option `enable`; see Enabled(). It is refused where the first output's format
+  // differs from the first input's, since a frame could not pass unchanged.
+  void AddEnableOption();
+
+  // Services.
+
+  InputPad input(int index = 0) const;
+  OutputPad output(int index = 0) const;
+  int input_count() const;
+  int output_count() const;
+
+  // The instance's name in messages: "scale@big", or "scale" where that is unambiguous.
+  const std::string& name() const;
+  // What `sws_flags=` gave at the head of the description, or "".
+  const std::string& default_scaler_flags() const;
+  void Log(LogLevel level, std::string_view message) const;
+  // Whether the graph is stopping. Long work should look now and then, and return.
+  bool cancelled() const;
+
+  // Whether `enable` lets the filter act on its frame number `n`, at `t` seconds.
+  bool Enabled(double t, std::int64_t n);
+
+  // Calls `body(i)` for every i below `count`, on this thread and on any that are idle.
+  void ParallelFor(int count, absl::FunctionRef<void(int)> body) const;
+  // Cuts `rows` into slices that start at multiples of 16, and calls `body(begin, end)` for each
+  // as ParallelFor() does. Work that touches few bytes is one slice. The cuts vary with the
+  // number of threads, so the result must not depend on them.
+  void ParallelRows(int rows, std::int64_t bytes_per_row,
+                    absl::FunctionRef<void(int, int)> body) const;
+
+ private:
+  friend class internal::Node;
+
+  std::unique_ptr<internal::Node> node_;
+};
+
+}  // namespace fgraph

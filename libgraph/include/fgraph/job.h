@@ -1,0 +1,84 @@
+// Filtering from files to files, as one run of the fgraph command does.
+//
+//   FGRAPH_ASSIGN_OR_RETURN(auto job, fgraph::Job::Open(fgraph::BuiltinFilters(), {
+//       .inputs = {{.url = "in.mp4"}, {.url = "logo.png"}},
+//       .graphs = {"[0:v]scale=1280:-2[m];[m][1]overlay=W-w-20:20;[0:a]volume=0.8"},
+//       .outputs = {{.url = "out.mp4"}}}));
+//   return job.Run();
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fgraph/graph.h"
+
+namespace fgraph {
+
+// An option of one file, named as on ffmpeg's command line without the dash, and with any stream
+// specifier: {"c:v", "libx264"}, {"crf", "20"}, {"filter:a:0", "volume=2"}, {"map", "[out]"}.
+// Besides those that FileOptions() lists, it may be any option of the file's format or codecs.
+// One that nothing takes is an error. Of two for the same stream, the later holds.
+struct FileOption {
+  std::string name;
+  std::string value = {};
+};
+
+struct FileSpec {
+  // A path or a URL; "-" is the standard input or output. For the format "lavfi", a description.
+  std::string url;
+  std::vector<FileOption> options = {};
+};
+
+struct JobSpec {
+  std::vector<FileSpec> inputs = {};
+  // Descriptions, in which [0:v] is the video of the first input. Their unlabelled outputs go to
+  // the first output file.
+  std::vector<std::string> graphs = {};
+  std::vector<FileSpec> outputs = {};
+  // Whether an output file that exists may be replaced.
+  bool overwrite = false;
+};
+
+// A file option that fgraph itself implements.
+struct FileOptionInfo {
+  std::string_view name;
+  std::string_view argument;  // For help; empty if it takes no value.
+  std::string_view help;
+  bool for_input = false;
+  bool for_output = false;
+  bool per_stream = false;
+};
+std::vector<FileOptionInfo> FileOptions();
+
+// Whether a FileOption may have that name, specifier included. The error suggests the nearest.
+absl::Status CheckFileOptionName(std::string_view name);
+
+class Job {
+ public:
+  // Opens the inputs and the codecs, chooses the streams and configures the graphs. Nothing is
+  // written yet. An InvalidArgument error means that `spec` is wrong.
+  static absl::StatusOr<Job> Open(Registry registry, const JobSpec& spec,
+                                  GraphOptions options = {});
+
+  Job(Job&& other) noexcept;
+  Job& operator=(Job&& other) noexcept;
+  ~Job();
+
+  // Runs until every output is complete.
+  absl::Status Run();
+
+  // Any thread may call these two; see Graph.
+  void Cancel();
+  std::vector<LinkInfo> links() const;
+
+ private:
+  class Impl;
+  explicit Job(std::unique_ptr<Impl> impl);
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace fgraph

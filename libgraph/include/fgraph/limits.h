@@ -1,0 +1,23 @@
+// The limits beyond which fgraph refuses a job. All lie well above real use.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace fgraph {
+
+inline constexpr int kMaxPictureSide = 65'536;
+inline constexpr std::int64_t kMaxPicturePixels = 250'000'000;
+inline constexpr int kMaxChannels = 64;
+inline constexpr int kMaxSampleRate = 12'288'000;
+inline constexpr int kMaxFrameSamples = 1 << 26;
+// Inputs, or outputs, of one filter.
+inline constexpr int kMaxPads = 4'096;
+inline constexpr int kMaxFilters = 100'000;
+inline constexpr int kMaxThreads = 1'024;
+// A description, or a file that an option is read from.
+inline constexpr std::size_t kMaxTextBytes = std::size_t{16} << 20;
+inline constexpr std::size_t kMaxExpressionBytes = std::size_t{64} << 10;
+inline constexpr int kMaxExpressionNesting = 95;
+
+}  // namespace fgraph

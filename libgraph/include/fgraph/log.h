@@ -1,0 +1,16 @@
+// Where a graph says what is not an error.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+namespace fgraph {
+
+enum class LogLevel : std::uint8_t { kWarning, kInfo, kVerbose };
+
+// Takes one message, without a final newline. A graph calls its logger from any of its threads,
+// one call at a time.
+using Logger = std::function<void(LogLevel, std::string_view message)>;
+
+}  // namespace fgraph

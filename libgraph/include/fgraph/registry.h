@@ -1,0 +1,62 @@
+// The filters that descriptions can name.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "fgraph/filter.h"
+
+namespace fgraph {
+
+// A kind of filter, as help shows it.
+struct FilterInfo {
+  std::string name;
+  std::string summary;
+  std::vector<InputSpec> inputs;
+  std::vector<OutputSpec> outputs;
+  // Options decide how many there are; those listed are for the defaults.
+  bool dynamic_inputs = false;
+  bool dynamic_outputs = false;
+  std::vector<OptionInfo> options;
+};
+
+// A value: copy one and add to the copy. Any number of threads may read one at once.
+class Registry {
+ public:
+  using Factory = std::function<std::unique_ptr<Filter>()>;
+
+  // Registers `F(arguments...)` under `name`, in place of any filter that had the name.
+  template <class F, class... Arguments>
+  void Add(std::string_view name, std::string_view summary, Arguments... arguments) {
+    AddFactory(name, summary, [=] { return std::make_unique<F>(arguments...); });
+  }
+  void AddFactory(std::string_view name, std::string_view summary, Factory factory);
+
+  // Names the filter that a graph inserts where two ends of a link share no format.
+  void SetConverter(MediaType type, std::string_view name);
+  // That name, or "" if there is none.
+  const std::string& converter(MediaType type) const;
+
+  // In alphabetical order.
+  std::vector<std::string> names() const;
+  // The error for an unknown name suggests the nearest.
+  absl::StatusOr<std::unique_ptr<Filter>> Make(std::string_view name) const;
+  absl::StatusOr<FilterInfo> Describe(std::string_view name) const;
+
+ private:
+  struct Entry {
+    std::string summary;
+    Factory factory;
+  };
+
+  std::map<std::string, Entry, std::less<>> entries_;
+  std::array<std::string, 3> converters_;
+};
+
+}  // namespace fgraph

@@ -1,0 +1,146 @@
+#include "fgraph/expression.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/container/inlined_vector.h"
+#include "absl/strings/ascii.h"
+#include "base/suggest.h"
+#include "fgraph/limits.h"
+#include "fgraph/option_types.h"
+
+extern "C" {
+#include <libavutil/eval.h>
+#include <libavutil/log.h>
+}
+
+namespace fgraph {
+namespace {
+
+using internal::Quote;
+
+// The functions and constants that libavutil knows. They serve to explain its refusals.
+constexpr std::string_view kBuiltIn =
+    "abs|acos|asin|atan|atan2|between|bitand|bitor|ceil|clip|cos|cosh|eq|exp|floor|gauss|gcd|gt|"
+    "gte|hypot|if|ifnot|isinf|isnan|ld|lerp|log|lt|lte|max|min|mod|not|pow|print|random|root|round|"
+    "sgn|sin|sinh|sqrt|squish|st|tan|tanh|taylor|time|trunc|while|E|PHI|PI|QP2LAMBDA|inf|nan";
+
+// libavutil reports a bad expression in its global log, unless the context lowers the level.
+struct QuietContext {
+  const AVClass* av_class;
+  int level_offset;
+};
+
+QuietContext Quiet() {
+  static const AVClass kClass = [] {
+    AVClass av_class = {};
+    av_class.class_name = "expression";
+    av_class.item_name = av_default_item_name;
+    av_class.version = LIBAVUTIL_VERSION_INT;
+    av_class.log_level_offset_offset = offsetof(QuietContext, level_offset);
+    return av_class;
+  }();
+  return {&kClass, AV_LOG_TRACE};
+}
+
+bool IsNameChar(char c) { return absl::ascii_isalnum(c) || c == '_'; }
+
+// The names in `text`. Letters that follow a digit are a unit, as in "44k".
+std::vector<std::string_view> NamesIn(std::string_view text) {
+  std::vector<std::string_view> names;
+  for (std::size_t i = 0; i < text.size();) {
+    const std::size_t start = i;
+    while (i < text.size() && IsNameChar(text[i])) ++i;
+    if (i == start) {
+      ++i;
+    } else if (!absl::ascii_isdigit(text[start])) {
+      names.push_back(text.substr(start, i - start));
+    }
+  }
+  return names;
+}
+
+absl::Status CheckExtent(std::string_view text) {
+  if (text.size() > kMaxExpressionBytes) {
+    return Invalid("the expression is over the limit of ", kMaxExpressionBytes, " bytes");
+  }
+  int depth = 0;
+  for (const char c : text) {
+    depth += static_cast<int>(c == '(') - static_cast<int>(c == ')');
+    if (depth < 0) return Invalid("the expression ", Quote(text), " has a ')' too many");
+    if (depth > kMaxExpressionNesting) {
+      return Invalid("the expression nests deeper than the limit of ", kMaxExpressionNesting);
+    }
+  }
+  if (depth == 0) return absl::OkStatus();
+  return Invalid("the expression ", Quote(text),
+                 " lacks a ')'; if it has a ',' or ':', put the whole value in '...'");
+}
+
+absl::Status Explain(std::string_view text, const Scope& scope) {
+  std::vector<std::string> known = scope.names();
+  for (const std::string_view name : SplitList(kBuiltIn)) known.emplace_back(name);
+  for (const std::string_view name : NamesIn(text)) {
+    if (std::ranges::find(known, name) != known.end()) continue;
+    std::string hint = internal::DidYouMean(name, known);
+    if (hint.empty() && !scope.names().empty()) {
+      hint = Cat("; the variables are ", internal::Enumerate(scope.names()));
+    }
+    return Invalid("unknown name ", Quote(name), " in the expression ", Quote(text), hint);
+  }
+  return Invalid(Quote(text), " is not a well-formed expression");
+}
+
+}  // namespace
+
+Scope::Scope(std::initializer_list<Variable> variables) {
+  for (const Variable& variable : variables) {
+    for (const std::string_view name : SplitList(variable.names)) {
+      names_.emplace_back(name);
+      values_.push_back(variable.value);
+    }
+  }
+}
+
+Expression::Expression(const Scope& scope, std::string_view text) : scope_(&scope), text_(text) {
+  Parse(text).IgnoreError();
+}
+
+absl::Status Expression::Parse(std::string_view text) {
+  FGRAPH_RETURN_IF_ERROR(CheckExtent(text));
+  std::vector<const char*> names;
+  names.reserve(scope_->names_.size() + 1);
+  for (const std::string& name : scope_->names_) names.push_back(name.c_str());
+  names.push_back(nullptr);
+
+  std::string source(text);
+  QuietContext quiet = Quiet();
+  AVExpr* parsed = nullptr;
+  if (av_expr_parse(&parsed, source.c_str(), names.data(), nullptr, nullptr, nullptr, nullptr, 0,
+                    &quiet) < 0) {
+    return Explain(text, *scope_);
+  }
+  parsed_.reset(parsed, av_expr_free);
+  text_ = std::move(source);
+  return absl::OkStatus();
+}
+
+double Expression::Eval() const {
+  if (parsed_ == nullptr) return NAN;
+  absl::InlinedVector<double, 48> values;
+  for (const double* value : scope_->values_) values.push_back(*value);
+  return av_expr_eval(parsed_.get(), values.data(), nullptr);
+}
+
+bool Expression::Uses(const double* variable) const {
+  const std::vector<std::string_view> used = NamesIn(text_);
+  for (std::size_t i = 0; i < scope_->names_.size(); ++i) {
+    if (scope_->values_[i] == variable &&
+        std::ranges::find(used, scope_->names_[i]) != used.end()) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace fgraph

@@ -1,0 +1,387 @@
+#include "scheduler/scheduler.h"
+
+#include <algorithm>
+#include <thread>
+
+#include "scheduler/stall.h"
+
+namespace fgraph::internal {
+namespace {
+
+using State = Task::State;
+
+// A filter keeps its thread for about this long, so that small frames go through in batches.
+constexpr auto kTurn = std::chrono::microseconds(100);
+// How often a caller looks for a stall in one part of the graph while another is busy.
+constexpr auto kInspectionPeriod = std::chrono::milliseconds(10);
+constexpr auto kRetryPeriod = std::chrono::milliseconds(1);
+constexpr int kMaxEmptyAnswers = 100'000;
+// While draining, a filter that makes more frames than this from no input is taken as endless.
+constexpr int kMaxUnprompted = 4'096;
+constexpr std::int64_t kHasFrames = std::int64_t{1} << 62;
+
+std::string Describe(const Channel& channel) {
+  if (channel.to == nullptr) return Cat("'", channel.from->node->name, "'");
+  return Cat("the link from '", channel.from->node->name, "' to '", channel.to->node->name, "'");
+}
+
+absl::Status Stalled(const Channel& channel, std::string_view why) {
+  return channel.from->node->place.Annotate(
+      absl::DeadlineExceededError(Cat("the graph has stalled at ", Describe(channel), ": ", why)));
+}
+
+// Calls into a filter, which may take long, and may call the scheduler.
+template <class Call>
+auto Unlocked(std::unique_lock<std::mutex>& lock, Call call) {
+  lock.unlock();
+  auto result = call();
+  lock.lock();
+  return result;
+}
+
+}  // namespace
+
+Scheduler::Scheduler(Context& context, const std::vector<Node*>& order) : context_(&context) {
+  for (Node* node : order) {
+    Task& task = tasks_.emplace_back();
+    task.node = node;
+    for (const auto& inlet : node->inlets) {
+      const Outlet& source = *inlet->link->from;
+      task.inputs.push_back(tasks_[source.node->rank].outputs[source.index]);
+      task.inputs.back()->to = &task;
+    }
+    for (const auto& outlet : node->outlets) {
+      Channel& channel = channels_.emplace_back();
+      channel.link = outlet->link;
+      channel.closed = outlet->peer() == nullptr;
+      task.outputs.push_back(&channel);
+    }
+    if (task.outputs.empty()) task.outputs.push_back(&channels_.emplace_back());
+    for (Channel* output : task.outputs) output->from = &task;
+    unfinished_ += node->role.endpoint ? 0 : 1;
+    unfinished_muxers_ += node->role.muxer ? 1 : 0;
+  }
+  for (Task& task : tasks_) Update(&task);
+  context.threads.SetWork([this] { Work(); });
+  if (context.cancelled) Cancel();
+}
+
+// ---- What callers do.
+
+absl::StatusOr<Flow> Scheduler::Run() {
+  Lock lock(mutex_);
+  return Drive(lock, nullptr);
+}
+
+absl::StatusOr<Pulled> Scheduler::Pull(Node& output) {
+  Lock lock(mutex_);
+  Channel& channel = *tasks_[output.rank].inputs[0];
+  if (channel.closed && status_.ok()) return Pulled();
+  channel.requested = true;
+  Update(channel.from);
+  const absl::StatusOr<Flow> flow = Drive(lock, &channel);
+  channel.requested = false;
+  if (!flow.ok()) return flow.status();
+
+  Pulled pulled = {*flow, Frame()};
+  if (*flow == Flow::kProgress) pulled.frame = channel.Pop();
+  if (*flow == Flow::kEnd) output.inlets[0]->end_time = channel.end_time;
+  Update(channel.from);
+  // The graph works ahead while the application is busy with this frame.
+  if (!ready_.empty() && ready_.top().second->heavy()) context_->threads.Wake();
+  return pulled;
+}
+
+absl::StatusOr<Flow> Scheduler::Publish(Node& endpoint) {
+  Lock lock(mutex_);
+  Task& task = tasks_[endpoint.rank];
+  Apply(lock, task);
+  FGRAPH_RETURN_IF_ERROR(status_);
+  if (idle_callers_ > 0 || (!ready_.empty() && ready_.top().second->heavy())) {
+    context_->threads.Wake();
+  }
+  return task.outputs[0]->closed ? Flow::kEnd : Flow::kProgress;
+}
+
+bool Scheduler::HasRoom(const Node& input) {
+  const Lock lock(mutex_);
+  const Channel& channel = *tasks_[input.rank].outputs[0];
+  return status_.ok() && channel.open() && (channel.queue.empty() || channel.Wants());
+}
+
+void Scheduler::Cancel() {
+  const Lock lock(mutex_);
+  Fail(absl::CancelledError("the graph was cancelled"));
+}
+
+std::vector<LinkInfo> Scheduler::links() {
+  const Lock lock(mutex_);
+  std::vector<LinkInfo> links;
+  for (const Channel& channel : channels_) {
+    if (channel.to == nullptr) continue;
+    links.push_back({channel.from->node->name, channel.to->node->name, channel.link->format,
+                     channel.frames, channel.link->copies, channel.peak});
+  }
+  return links;
+}
+
+absl::StatusOr<Flow> Scheduler::Drive(Lock& lock, Channel* pulled) {
+  RetrySources();
+  stalled_since_.reset();
+  Clock::time_point inspection = Clock::now() + kInspectionPeriod;
+  while (status_.ok() || running_ > 0) {
+    const bool ok = status_.ok();
+    if (ok && pulled != nullptr && !pulled->queue.empty()) return Flow::kProgress;
+    if (ok && (pulled != nullptr ? !pulled->open() : unfinished_ == 0)) return Flow::kEnd;
+
+    const bool overdue = Clock::now() >= inspection;
+    if (overdue) inspection = Clock::now() + kInspectionPeriod;
+    if (ok && (overdue || (running_ == 0 && ready_.empty()))) {
+      if (const std::optional<Flow> answer = Relieve(lock, pulled)) return *answer;
+      // The thread that was left the light work may have been caught in something long.
+      if (status_.ok() && !ready_.empty()) RunTurn(lock);
+    } else if (HasWork()) {
+      RunTurn(lock);
+    } else {
+      const std::uint64_t ticket = context_->threads.ticket();
+      ++idle_callers_;
+      lock.unlock();
+      context_->threads.Idle(ticket, inspection);
+      lock.lock();
+      --idle_callers_;
+    }
+  }
+  return status_;
+}
+
+std::optional<Flow> Scheduler::Relieve(Lock& lock, Channel* pulled) {
+  const Diagnosis diagnosis = Diagnose(tasks_, pulled);
+  const bool quiet = running_ == 0 && ready_.empty();
+  if (diagnosis.spillway != nullptr) {
+    diagnosis.spillway->requested = true;
+    Update(diagnosis.spillway->to);
+  } else if (diagnosis.full != nullptr) {
+    Channel& full = *diagnosis.full;
+    // A burst of frames may have left the queue far past its limit.
+    for (full.slack += full.slack / 8; full.Blocks();) ++full.slack;
+    Update(full.from);
+  } else if (pulled != nullptr ? diagnosis.busy : !quiet) {
+    RetrySources();
+  } else if (pulled != nullptr || diagnosis.needs_application) {
+    return Flow::kTryAgain;
+  } else if (diagnosis.try_again != nullptr) {
+    AwaitRetry(lock, *diagnosis.try_again);
+  } else if (diagnosis.starved != nullptr) {
+    Fail(Stalled(*diagnosis.starved, "no filter can run"));
+  } else {
+    return Flow::kTryAgain;  // Only Outputs are left.
+  }
+  return std::nullopt;
+}
+
+void Scheduler::AwaitRetry(Lock& lock, const Channel& channel) {
+  const Clock::time_point now = Clock::now();
+  const Duration timeout = context_->options.stall_timeout;
+  if (!stalled_since_) stalled_since_ = now;
+  const auto waited = std::chrono::duration_cast<std::chrono::microseconds>(now - *stalled_since_);
+  if (waited.count() >= timeout.microseconds) {
+    Fail(Stalled(channel, Cat("it has asked to be tried again for ", timeout, " s")));
+    return;
+  }
+  lock.unlock();
+  std::this_thread::sleep_for(kRetryPeriod);
+  lock.lock();
+  RetrySources();
+}
+
+void Scheduler::RetrySources() {
+  for (Channel* channel : std::exchange(retries_, {})) {
+    channel->try_again = false;
+    Update(channel->from);
+  }
+}
+
+void Scheduler::Work() {
+  Lock lock(mutex_);
+  while (HasWork()) RunTurn(lock);
+}
+
+// ---- Turns.
+
+// Light work is left to a thread that is doing some already: two would only fight for the lock.
+bool Scheduler::HasWork() const {
+  return status_.ok() && !ready_.empty() && (running_light_ == 0 || ready_.top().second->heavy());
+}
+
+void Scheduler::RunTurn(Lock& lock) {
+  Task& task = *ready_.top().second;
+  ready_.pop();
+  task.state = State::kRunning;
+  const bool may_block = task.node->role.may_block;
+  const int light = task.heavy() || may_block ? 0 : 1;
+  ++running_;
+  running_light_ += light;
+
+  const Clock::time_point start = Clock::now();
+  Clock::duration elapsed = {};
+  for (Step step = task.Next(); step.kind != Step::Kind::kNone; step = task.Next()) {
+    if (absl::Status status = RunStep(lock, task, step); !status.ok()) Fail(std::move(status));
+    elapsed = Clock::now() - start;
+    if (!status_.ok() || task.state == State::kFinished || elapsed > kTurn || may_block) break;
+  }
+  task.cost = std::max<std::chrono::nanoseconds>(elapsed, task.cost - (task.cost / 16));
+
+  --running_;
+  running_light_ -= light;
+  if (task.state == State::kRunning) task.state = State::kIdle;
+  Update(&task);
+  // Its cost decides how far its inputs read ahead.
+  if (light == 1 && task.heavy()) {
+    for (const Channel* input : task.inputs) Update(input->from);
+  }
+  const bool quiet = running_ == 0 && (ready_.empty() || !status_.ok());
+  if (idle_callers_ > 0 && quiet) context_->threads.WakeAll();
+}
+
+absl::Status Scheduler::RunStep(Lock& lock, Task& task, Step step) {
+  for (const auto& outlet : task.node->outlets)
+    outlet->closed = task.outputs[outlet->index]->closed;
+  if (step.kind == Step::Kind::kDeliver) return Deliver(lock, task, step.pad);
+  if (step.kind == Step::Kind::kRequest) return Request(lock, task, step.pad);
+  return Finish(lock, task);
+}
+
+absl::Status Scheduler::Deliver(Lock& lock, Task& task, int input) {
+  Channel& channel = *task.inputs[input];
+  channel.requested = false;
+  task.empty_answers = 0;
+  task.unprompted = 0;
+  for (Channel* output : task.outputs) output->waiting = false;
+  if (channel.queue.empty()) {
+    task.node->inlets[input]->ended = true;
+    task.node->inlets[input]->end_time = channel.end_time;
+    return absl::OkStatus();
+  }
+
+  Frame frame = channel.Pop();
+  Update(channel.from);
+  if (task.heavy() && !ready_.empty()) context_->threads.Wake();
+  FGRAPH_RETURN_IF_ERROR(
+      Unlocked(lock, [&] { return task.node->Deliver(input, std::move(frame)); }));
+  Apply(lock, task);
+  return absl::OkStatus();
+}
+
+absl::Status Scheduler::Request(Lock& lock, Task& task, int output) {
+  Channel& channel = *task.outputs[output];
+  task.last_output = output;
+  if (draining_ && (task.inputs.empty() || task.unprompted > kMaxUnprompted)) {
+    FGRAPH_RETURN_IF_ERROR(Unlocked(lock, [&] { return task.node->Cut(); }));
+    Apply(lock, task);
+    return absl::OkStatus();
+  }
+
+  if (task.heavy() && !ready_.empty()) context_->threads.Wake();
+  FGRAPH_ASSIGN_OR_RETURN(const Flow flow,
+                          Unlocked(lock, [&] { return task.node->Request(output); }));
+  if (channel.link == nullptr && flow == Flow::kEnd) channel.ended = true;
+  const Effects effects = Apply(lock, task);
+  channel.waiting = effects.requested;
+  if (effects.pushed) ++task.unprompted;
+
+  if (effects.pushed || effects.requested || effects.stopped || flow == Flow::kEnd) {
+    task.empty_answers = 0;
+  } else if (flow == Flow::kTryAgain) {
+    channel.try_again = true;
+    retries_.push_back(&channel);
+  } else if (++task.empty_answers > kMaxEmptyAnswers) {
+    return Stalled(channel, "it keeps answering kProgress, but pushes and requests nothing");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Scheduler::Finish(Lock& lock, Task& task) {
+  FGRAPH_RETURN_IF_ERROR(Unlocked(lock, [&] { return task.node->Finish(); }));
+  for (const auto& inlet : task.node->inlets) inlet->closed = true;
+  Apply(lock, task);
+  task.state = State::kFinished;
+  --unfinished_;
+  if (task.node->role.muxer && --unfinished_muxers_ == 0) {
+    draining_ = true;
+    RetrySources();
+  }
+  return absl::OkStatus();
+}
+
+Scheduler::Effects Scheduler::Apply(Lock& lock, Task& task) {
+  Effects effects;
+  // Letting go of a frame can run the application's code, so it is done without the lock.
+  std::vector<Frame> unwanted;
+
+  for (const auto& outlet : task.node->outlets) {
+    Channel& channel = *task.outputs[outlet->index];
+    const bool ending = outlet->ended && !channel.ended;
+    if (outlet->outbox.empty() && !ending) continue;
+    effects.pushed |= !outlet->outbox.empty();
+    effects.stopped |= ending;
+    for (Frame& frame : outlet->outbox) {
+      if (channel.closed) {
+        unwanted.push_back(std::move(frame));
+      } else {
+        channel.Push(std::move(frame));
+      }
+    }
+    outlet->outbox.clear();
+    channel.ended = outlet->ended;
+    channel.end_time = outlet->end_time;
+    Update(channel.to);
+    if (channel.requested && channel.to->node->role.endpoint) context_->threads.WakeAll();
+  }
+
+  for (const auto& inlet : task.node->inlets) {
+    Channel& channel = *task.inputs[inlet->index];
+    if (std::exchange(inlet->requested, false) && !inlet->closed) {
+      channel.requested = true;
+      effects.requested = true;
+      Update(channel.from);
+    } else if (inlet->closed && !channel.closed) {
+      channel.closed = true;
+      channel.requested = false;
+      effects.stopped = true;
+      while (!channel.queue.empty()) unwanted.push_back(channel.Pop());
+      for (Channel* output : channel.from->outputs) output->waiting = false;
+      Update(channel.from);
+    }
+  }
+
+  if (effects.stopped) {
+    for (Channel* output : task.outputs) output->waiting = false;
+  }
+  if (effects.pushed || effects.stopped) stalled_since_.reset();
+  if (!unwanted.empty()) {
+    lock.unlock();
+    unwanted.clear();
+    lock.lock();
+  }
+  return effects;
+}
+
+// Frames that are in the graph move on first, those nearest the outputs before the rest. That work
+// is finite, so the tasks that make new frames all get their turn, in the order they came.
+void Scheduler::Update(Task* task) {
+  if (task == nullptr || task->state != State::kIdle || task->Next().kind == Step::Kind::kNone)
+    return;
+  const bool has_frames =
+      task->unprompted == 0 &&
+      std::ranges::any_of(task->inputs, [](const Channel* in) { return !in->queue.empty(); });
+  task->state = State::kReady;
+  ready_.emplace(has_frames ? kHasFrames + task->node->rank : -++arrivals_, task);
+}
+
+void Scheduler::Fail(absl::Status status) {
+  status_.Update(std::move(status));
+  context_->cancelled = true;
+  context_->threads.WakeAll();
+}
+
+}  // namespace fgraph::internal

@@ -1,0 +1,82 @@
+// The scheduler's view of filters and links, and the rules for what can run. The scheduler's
+// mutex guards all of it.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "graph/node.h"
+
+namespace fgraph::internal {
+
+struct Task;
+
+// The queue of a link.
+struct Channel {
+  Task* from = nullptr;
+  // Null for an output that was never linked, and for the one that stands for a sink's appetite.
+  Task* to = nullptr;
+  Link* link = nullptr;  // Null for a sink's appetite.
+
+  std::deque<Frame> queue;
+  std::size_t bytes = 0;
+  std::size_t frame_bytes = 0;  // Of the latest frame.
+  std::size_t slack = 0;        // How far the queue has been grown to get past stalls.
+  std::int64_t frames = 0;
+  std::int64_t peak = 0;
+
+  bool ended = false;  // The end stands behind the queue.
+  std::int64_t end_time = kNoTime;
+  bool closed = false;     // By the consumer.
+  bool requested = false;  // By the consumer.
+  bool waiting = false;    // The producer was asked for a frame, and requested an input.
+  bool try_again = false;  // The producer was asked for a frame, and had none yet.
+
+  void Push(Frame frame);
+  Frame Pop();
+
+  bool open() const { return !ended && !closed; }
+  // The consumer has asked, and there is something to give it.
+  bool deliverable() const { return requested && (ended || !queue.empty()); }
+  // The consumer has asked, and there is nothing to give it.
+  bool starved() const { return requested && open() && queue.empty(); }
+  // How many frames to make before the consumer asks, so that both ends can run at once.
+  std::size_t ReadAhead() const;
+  // Whether the producer should be asked for a frame.
+  bool Wants() const { return starved() || (open() && queue.size() < ReadAhead()); }
+  // Whether it is so full that the producer must not run, even for its other outputs.
+  bool Blocks() const;
+};
+
+struct Step {
+  enum class Kind : std::uint8_t { kNone, kDeliver, kRequest, kFinish };
+
+  Kind kind = Kind::kNone;
+  int pad = 0;
+};
+
+struct Task {
+  enum class State : std::uint8_t { kIdle, kReady, kRunning, kFinished };
+
+  // A turn that takes longer than this is worth waking another thread for.
+  static constexpr auto kHeavy = std::chrono::microseconds(40);
+
+  Node* node = nullptr;
+  std::vector<Channel*> inputs;
+  std::vector<Channel*> outputs;
+  State state = State::kIdle;
+
+  std::chrono::nanoseconds cost = {};  // A fading maximum of the time that a turn takes.
+  int last_output = 0;
+  int empty_answers = 0;  // Requests in a row that had no effect.
+  int unprompted = 0;     // Requests that made a frame, since one was last delivered.
+
+  bool heavy() const { return cost > kHeavy || node->role.endpoint; }
+  bool blocked() const;
+  Step Next() const;
+};
+
+}  // namespace fgraph::internal

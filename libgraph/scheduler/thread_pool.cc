@@ -1,0 +1,146 @@
+#include "scheduler/thread_pool.h"
+
+#include <exception>
+#include <system_error>
+
+namespace fgraph::internal {
+namespace {
+
+// Sleeping and waking again costs about this, and the next slice is often nearer.
+constexpr auto kSpinTime = std::chrono::microseconds(40);
+
+template <class Done>
+bool Spin(Done done) {
+  const Clock::time_point end = Clock::now() + kSpinTime;
+  while (!done()) {
+    if (Clock::now() > end) return false;
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#endif
+  }
+  return true;
+}
+
+}  // namespace
+
+struct ThreadPool::Batch {
+  absl::FunctionRef<void(int)> body;
+  int count = 0;
+  std::atomic<int> next = 0;
+  std::atomic<int> helpers = 0;
+  std::atomic<bool> failed = false;
+  std::exception_ptr exception = nullptr;
+
+  void Work() {
+    try {
+      for (int i = next++; i < count; i = next++) body(i);
+    } catch (...) {
+      if (!failed.exchange(true)) exception = std::current_exception();
+    }
+  }
+};
+
+void ThreadPool::StartWorkers() {
+  std::call_once(started_, [this] {
+    try {
+      for (int i = 1; i < size_; ++i) {
+        workers_.emplace_back([this] {
+          for (std::uint64_t seen = 0; !stopping_;) {
+            Idle(seen);
+            seen = ticket();
+            if (!stopping_ && work_) work_();
+          }
+        });
+      }
+    } catch (const std::system_error&) {
+      // The system allows no more threads. Those that there are do the same work.
+      return;
+    }
+  });
+}
+
+void ThreadPool::Wake() {
+  ++wakes_;
+  StartWorkers();
+  if (sleepers_ == 0) return;
+  const std::lock_guard lock(mutex_);
+  woken_.notify_one();
+}
+
+void ThreadPool::WakeAll() {
+  ++wakes_;
+  if (sleepers_ == 0) return;
+  const std::lock_guard lock(mutex_);
+  woken_.notify_all();
+}
+
+void ThreadPool::Stop() {
+  stopping_ = true;
+  std::call_once(started_, [] {});
+  WakeAll();
+  for (std::thread& worker : workers_) worker.join();
+  workers_.clear();
+}
+
+void ThreadPool::Idle(std::uint64_t ticket, std::optional<Clock::time_point> deadline) {
+  const auto woken = [&] { return wakes_ != ticket || stopping_; };
+  const auto needed = [&] { return woken() || has_batches_; };
+  do {
+    if (size_ == 1 || !Spin(needed)) {
+      std::unique_lock lock(mutex_);
+      ++sleepers_;
+      if (deadline) {
+        woken_.wait_until(lock, *deadline, needed);
+      } else {
+        woken_.wait(lock, needed);
+      }
+      --sleepers_;
+    }
+    // A filter that is ready comes first: whole frames share less memory than slices do.
+    if (woken()) return;
+    Help();
+  } while (!deadline || Clock::now() < *deadline);
+}
+
+void ThreadPool::Help() {
+  std::unique_lock lock(mutex_);
+  if (batches_.empty()) return;
+  Batch& batch = *batches_.front();
+  ++batch.helpers;
+  lock.unlock();
+  batch.Work();
+  lock.lock();
+  std::erase(batches_, &batch);
+  has_batches_ = !batches_.empty();
+  // The batch may be gone as soon as this reaches 0.
+  if (--batch.helpers == 0) helper_left_.notify_all();
+}
+
+void ThreadPool::ParallelFor(int count, absl::FunctionRef<void(int)> body) {
+  if (count <= 1 || size_ == 1) {
+    for (int i = 0; i < count; ++i) body(i);
+    return;
+  }
+  StartWorkers();
+  Batch batch = {body, count};
+  std::unique_lock lock(mutex_);
+  batches_.push_back(&batch);
+  has_batches_ = true;
+  for (int i = std::min(count - 1, sleepers_.load()); i > 0; --i) woken_.notify_one();
+  lock.unlock();
+
+  batch.Work();
+
+  lock.lock();
+  std::erase(batches_, &batch);
+  has_batches_ = !batches_.empty();
+  lock.unlock();
+  const auto alone = [&] { return batch.helpers == 0; };
+  if (!Spin(alone)) {
+    lock.lock();
+    helper_left_.wait(lock, alone);
+  }
+  if (batch.exception != nullptr) std::rethrow_exception(batch.exception);
+}
+
+}  // namespace fgraph::internal

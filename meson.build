@@ -1,0 +1,37 @@
+project(
+  'fgraph',
+  'cpp',
+  version: '0.1.0',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'default_library=static'],
+)
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  cpp.get_supported_arguments('-Wnon-virtual-dtor', '-Wimplicit-fallthrough'),
+  # Fusing a*b+c would make results depend on the instruction set.
+  '-ffp-contract=off',
+  language: 'cpp',
+)
+# GCC 12 warns of overlaps inside std::string that cannot happen (its bug 105329).
+if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
+  add_project_arguments('-Wno-restrict', language: 'cpp')
+endif
+
+abseil = []
+foreach part : ['cord', 'function_ref', 'inlined_vector', 'status', 'statusor', 'str_format', 'strings']
+  abseil += dependency('absl_' + part, include_type: 'system')
+endforeach
+avutil = dependency('libavutil', version: '>= 57.24', include_type: 'system')
+avcodec = dependency('libavcodec', include_type: 'system')
+avformat = dependency('libavformat', include_type: 'system')
+swscale = dependency('libswscale', include_type: 'system')
+swresample = dependency('libswresample', include_type: 'system')
+highway = dependency('libhwy', include_type: 'system')
+threads = dependency('threads')
+
+subdir('libgraph')
+subdir('filters')
+if get_option('tests')
+  subdir('tests')
+endif

@@ -1,0 +1,37 @@
+gtest = dependency('gtest', main: true, include_type: 'system')
+
+support = static_library(
+  'test-support',
+  ['support/clips.cc', 'support/run.cc'],
+  dependencies: [fgraph_dep, gtest],
+)
+
+suites = {
+  'audio': [
+  ],
+  'routing': [
+    'filters/routing/routing_test.cc',
+  ],
+  'sources': [
+  ],
+  'timing': [
+  ],
+  'geometry': [
+  ],
+  'pixels': [
+  ],
+}
+
+foreach name, sources : suites
+  program = executable(
+    name + '_test',
+    sources,
+    include_directories: [libgraph_private, filters_private],
+    link_with: support,
+    dependencies: [fgraph_dep, gtest, highway],
+    # The tests spend their time in the libraries, and compile twice as fast unoptimised.
+    override_options: ['optimization=0'],
+    build_by_default: false,
+  )
+  test(name, program, protocol: 'gtest', timeout: 900)
+endforeach

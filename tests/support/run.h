@@ -1,0 +1,81 @@
+// Running a description over clips, always in the checked mode.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <cstdint>
+#include <initializer_list>
+#include <ostream>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "fgraph/builtin.h"
+#include "fgraph/graph.h"
+#include "support/clips.h"
+
+namespace fgraph {
+
+inline void PrintTo(Rational value, std::ostream* out) { *out << ToString(value); }
+inline void PrintTo(Size value, std::ostream* out) { *out << ToString(value); }
+inline void PrintTo(Perms value, std::ostream* out) { *out << ToString(value); }
+inline void PrintTo(ChannelLayout value, std::ostream* out) { *out << ToString(value); }
+
+}  // namespace fgraph
+
+namespace fgraph::testing {
+
+struct RunOptions {
+  // One for each output, labelled [out0], [out1]... By default, one of the first input's type.
+  std::vector<OutputOptions> outputs = {};
+  Registry registry = BuiltinFilters();
+  int threads = 1;
+  bool auto_convert = true;
+  // Each output is closed after this many frames.
+  std::size_t frame_limit = 100'000;
+  // Called once the graph is configured, to send commands.
+  std::function<void(Graph&)> before_run = nullptr;
+};
+
+struct Outcome {
+  absl::Status status;
+  std::vector<Clip> outputs;
+  std::vector<LinkInfo> links;
+  std::string log;
+
+  // The first output. If the run failed, so does the test.
+  const Clip& clip() const;
+  std::int64_t copies() const;
+};
+
+// The inputs are labelled [0], [1]... and are fed as the graph wants them.
+Outcome RunGraph(std::string_view description, std::vector<Clip> inputs,
+                 const RunOptions& options = {});
+Outcome RunGraph(std::string_view description, Clip input, const RunOptions& options = {});
+
+template <class... Rest>
+std::vector<Clip> Clips(Rest... clips) {
+  std::vector<Clip> all;
+  (all.push_back(std::move(clips)), ...);
+  return all;
+}
+
+// The first output of a run that must succeed.
+Clip Filtered(std::string_view description, std::vector<Clip> inputs,
+              const RunOptions& options = {});
+Clip Filtered(std::string_view description, Clip input, const RunOptions& options = {});
+
+::testing::AssertionResult IsOk(const absl::Status& status);
+template <class T>
+::testing::AssertionResult IsOk(const absl::StatusOr<T>& result) {
+  return IsOk(result.status());
+}
+// Whether `text` holds every one of `words`.
+::testing::AssertionResult Mentions(std::string_view text,
+                                    std::initializer_list<std::string_view> words);
+// Whether `status` is an error whose message holds every one of `words`.
+::testing::AssertionResult FailsWith(const absl::Status& status,
+                                     std::initializer_list<std::string_view> words);
+
+}  // namespace fgraph::testing
