@@ -19,6 +19,7 @@ filter_files = [
   # Timing.
 
   # Video: geometry.
+  'video/scale.cc',
 
   # Video: pixels.
 ]

@@ -17,6 +17,7 @@ suites = {
   'timing': [
   ],
   'geometry': [
+    'filters/video/scale_test.cc',
   ],
   'pixels': [
   ],

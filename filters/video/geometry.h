@@ -1,0 +1,58 @@
+// What the filters that work out sizes and positions from expressions have in common.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <string_view>
+
+#include "fgraph/expression.h"
+#include "fgraph/format.h"
+#include "fgraph/limits.h"
+#include "fgraph/options.h"
+
+namespace fgraph {
+
+// The values of the variables that describe a picture.
+struct PictureVariables {
+  double width = NAN;
+  double height = NAN;
+  double aspect = NAN;
+  double sar = NAN;
+  double dar = NAN;
+  double hsub = NAN;
+  double vsub = NAN;
+
+  // A picture of that stream, at `size`. An unknown sample aspect ratio counts as 1.
+  static PictureVariables Of(const StreamFormat& format, Size size) {
+    const PixelLayout& layout = PixelLayout::Of(format.pixel_format);
+    const double aspect = static_cast<double>(size.width) / size.height;
+    const double sar = format.sample_aspect.known() ? format.sample_aspect.value() : 1;
+    return {.width = static_cast<double>(size.width),
+            .height = static_cast<double>(size.height),
+            .aspect = aspect,
+            .sar = sar,
+            .dar = aspect * sar,
+            .hsub = static_cast<double>(1 << layout.chroma_shift_x),
+            .vsub = static_cast<double>(1 << layout.chroma_shift_y)};
+  }
+};
+
+// The whole part of `value`, which `expression` gave for the length `option`. It is small enough
+// to be multiplied by the side of a picture.
+inline absl::StatusOr<std::int64_t> WholePixels(std::string_view option,
+                                                const Expression& expression, double value) {
+  if (std::isnan(value)) {
+    return InvalidOption(
+        option,
+        Cat("'", expression.text(), "' is not a number; does it depend on itself, or on a frame?"));
+  }
+  if (std::fabs(value) > 1e12) {
+    return InvalidOption(option, Cat(value, " is over the limit of ", kMaxPictureSide, " a side"));
+  }
+  return static_cast<std::int64_t>(value);
+}
+
+// `length`, which is not negative, rounded down to whole chroma samples.
+inline int OnChroma(int length, int chroma_shift) { return length >> chroma_shift << chroma_shift; }
+
+}  // namespace fgraph
