@@ -17,6 +17,12 @@ filter_files = [
   # Sources.
 
   # Timing.
+  'timing/concat.cc',
+  'timing/fps.cc',
+  'timing/loop.cc',
+  'timing/setpts.cc',
+  'timing/settb.cc',
+  'timing/trim.cc',
 
   # Video: geometry.
   'video/scale.cc',

@@ -15,6 +15,9 @@ suites = {
   'sources': [
   ],
   'timing': [
+    'filters/timing/concat_test.cc',
+    'filters/timing/repeat_test.cc',
+    'filters/timing/timestamps_test.cc',
   ],
   'geometry': [
     'filters/video/scale_test.cc',
