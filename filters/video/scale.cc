@@ -184,12 +184,12 @@ class Scale final : public Filter {
 
   absl::Status QueryFormats(FormatQuery& query) override {
     query.Set(input(), PixelFormatsWhere(Scaler::CanRead));
-    query.Set(output(), PixelFormatsWhere([&](const PixelLayout& layout) {
-                // The yuvj formats cannot hold limited range.
-                const bool contrary = out_color_.range == AVCOL_RANGE_MPEG && !layout.rgb &&
-                                      IsFullRange(layout.format, out_color_);
-                return Scaler::CanWrite(layout) && !contrary;
-              }));
+    // Many readers take a yuvj format for full range whatever its tag says.
+    const auto suits = [&](const PixelLayout& layout) {
+      const bool yuvj = !layout.rgb && !layout.gray() && IsFullRange(layout.format, {});
+      return Scaler::CanWrite(layout) && !(yuvj && out_color_.range == AVCOL_RANGE_MPEG);
+    };
+    query.Set(output(), PixelFormatsWhere(suits));
     return absl::OkStatus();
   }
 

@@ -96,8 +96,9 @@ int PixelLayout::RowBytes(int plane, int width) const {
 
 bool IsFullRange(AVPixelFormat format, const ColorSpace& color) {
   const PixelLayout& layout = PixelLayout::Of(format);
-  if (layout.rgb || ToString(format).starts_with("yuvj")) return true;
-  return color.range == AVCOL_RANGE_UNSPECIFIED ? layout.gray() : color.range == AVCOL_RANGE_JPEG;
+  if (layout.rgb) return true;
+  if (color.range != AVCOL_RANGE_UNSPECIFIED) return color.range == AVCOL_RANGE_JPEG;
+  return layout.gray() || ToString(format).starts_with("yuvj");
 }
 
 MediaType StreamFormat::type() const {
