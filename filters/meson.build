@@ -25,7 +25,10 @@ filter_files = [
   'timing/trim.cc',
 
   # Video: geometry.
+  'video/aspect.cc',
+  'video/crop.cc',
   'video/scale.cc',
+  'video/vflip.cc',
 
   # Video: pixels.
 ]

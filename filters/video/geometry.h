@@ -52,7 +52,16 @@ inline absl::StatusOr<std::int64_t> WholePixels(std::string_view option,
   return static_cast<std::int64_t>(value);
 }
 
-// `length`, which is not negative, rounded down to whole chroma samples.
-inline int OnChroma(int length, int chroma_shift) { return length >> chroma_shift << chroma_shift; }
+// A position, which is not negative, moved back to the start of its chroma sample.
+inline int OnChroma(int position, int chroma_shift) {
+  return position >> chroma_shift << chroma_shift;
+}
+
+// `size` cut down to whole chroma samples. A side shorter than one of them stays as it is.
+inline Size InWholeChroma(Size size, const PixelLayout& layout) {
+  const int width = OnChroma(size.width, layout.chroma_shift_x);
+  const int height = OnChroma(size.height, layout.chroma_shift_y);
+  return {width > 0 ? width : size.width, height > 0 ? height : size.height};
+}
 
 }  // namespace fgraph
