@@ -32,6 +32,7 @@ threads = dependency('threads')
 
 subdir('libgraph')
 subdir('filters')
+subdir('tools')
 if get_option('tests')
   subdir('tests')
 endif

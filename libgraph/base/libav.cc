@@ -2,7 +2,28 @@
 
 #include <array>
 
+extern "C" {
+#include <libavcodec/avcodec.h>
+#include <libavformat/avformat.h>
+#include <libavutil/display.h>
+}
+
 namespace fgraph::internal {
+namespace {
+
+// Appends the items of an array, if there is one, up to the one that marks its end.
+template <class Item, class Value, class IsEnd>
+void Collect(const Item* items, std::vector<Value>& values, IsEnd is_end) {
+  for (; items != nullptr && !is_end(*items); ++items) {
+    if constexpr (std::is_same_v<Item, Value>) {
+      values.push_back(*items);
+    } else {
+      values.push_back(FromAV(*items));
+    }
+  }
+}
+
+}  // namespace
 
 AVChannelLayout ToAV(ChannelLayout layout) {
   AVChannelLayout result = {};
@@ -65,6 +86,51 @@ void WriteTiming(const FrameInfo& info, AVFrame& frame) {
   frame.interlaced_frame = static_cast<int>(interlaced);
   frame.top_field_first = static_cast<int>(top_first);
 #endif
+}
+
+CodecLimits LimitsOf(const AVCodec& codec) {
+#if FGRAPH_HAS_SUPPORTED_CONFIG
+  const auto list = [&](AVCodecConfig config) {
+    const void* items = nullptr;
+    avcodec_get_supported_config(nullptr, &codec, config, 0, &items, nullptr);
+    return items;
+  };
+  const auto* pixel_formats = static_cast<const AVPixelFormat*>(list(AV_CODEC_CONFIG_PIX_FORMAT));
+  const auto* frame_rates = static_cast<const AVRational*>(list(AV_CODEC_CONFIG_FRAME_RATE));
+  const auto* sample_formats =
+      static_cast<const AVSampleFormat*>(list(AV_CODEC_CONFIG_SAMPLE_FORMAT));
+  const auto* sample_rates = static_cast<const int*>(list(AV_CODEC_CONFIG_SAMPLE_RATE));
+  const auto* layouts = static_cast<const AVChannelLayout*>(list(AV_CODEC_CONFIG_CHANNEL_LAYOUT));
+#else
+  const AVPixelFormat* pixel_formats = codec.pix_fmts;
+  const AVRational* frame_rates = codec.supported_framerates;
+  const AVSampleFormat* sample_formats = codec.sample_fmts;
+  const int* sample_rates = codec.supported_samplerates;
+  const AVChannelLayout* layouts = codec.ch_layouts;
+#endif
+  CodecLimits limits;
+  Collect(pixel_formats, limits.pixel_formats,
+          [](auto format) { return format == AV_PIX_FMT_NONE; });
+  Collect(frame_rates, limits.frame_rates, [](AVRational rate) { return rate.num == 0; });
+  Collect(sample_formats, limits.sample_formats,
+          [](auto format) { return format == AV_SAMPLE_FMT_NONE; });
+  Collect(sample_rates, limits.sample_rates, [](int rate) { return rate == 0; });
+  Collect(layouts, limits.channel_layouts,
+          [](const auto& layout) { return layout.nb_channels == 0; });
+  return limits;
+}
+
+double DisplayRotation(const AVStream& stream) {
+#if FGRAPH_HAS_CODED_SIDE_DATA
+  const AVPacketSideData* entry =
+      av_packet_side_data_get(stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data,
+                              AV_PKT_DATA_DISPLAYMATRIX);
+  const std::uint8_t* matrix = entry != nullptr ? entry->data : nullptr;
+#else
+  const std::uint8_t* matrix = av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr);
+#endif
+  return matrix != nullptr ? av_display_rotation_get(reinterpret_cast<const std::int32_t*>(matrix))
+                           : 0;
 }
 
 }  // namespace fgraph::internal

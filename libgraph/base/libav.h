@@ -1,8 +1,9 @@
-// libavutil for C++: its headers, its errors, and every switch between FFmpeg versions.
+// FFmpeg's libraries for C++: their values, their errors, and every switch between FFmpeg versions.
 #pragma once
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "fgraph/frame.h"
 #include "fgraph/status.h"
@@ -16,8 +17,12 @@ extern "C" {
 #include <libavutil/version.h>
 }
 
+struct AVCodec;
+struct AVStream;
+
 #define FGRAPH_HAS_FRAME_DURATION (LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(57, 30, 100))
 #define FGRAPH_HAS_FRAME_FLAGS (LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(58, 7, 100))
+#define FGRAPH_HAS_CODED_SIDE_DATA (LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 30, 100))
 #define FGRAPH_HAS_SUPPORTED_CONFIG (LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(61, 13, 100))
 
 namespace fgraph::internal {
@@ -37,5 +42,18 @@ absl::Status CheckAV(int code, std::string_view doing);
 // The fields of AVFrame that have moved between versions.
 void ReadTiming(const AVFrame& frame, FrameInfo& info);
 void WriteTiming(const FrameInfo& info, AVFrame& frame);
+
+// What an encoder takes. An empty list allows anything.
+struct CodecLimits {
+  std::vector<AVPixelFormat> pixel_formats;
+  std::vector<Rational> frame_rates;
+  std::vector<AVSampleFormat> sample_formats;
+  std::vector<int> sample_rates;
+  std::vector<ChannelLayout> channel_layouts;
+};
+CodecLimits LimitsOf(const AVCodec& codec);
+
+// By how many degrees the stream asks to be turned for display.
+double DisplayRotation(const AVStream& stream);
 
 }  // namespace fgraph::internal

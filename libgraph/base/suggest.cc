@@ -4,9 +4,8 @@
 #include <numeric>
 
 #include "absl/strings/ascii.h"
-#include "fgraph/text.h"
 
-namespace fgraph::internal {
+namespace fgraph {
 namespace {
 
 constexpr std::size_t kLongestQuote = 60;
@@ -48,7 +47,7 @@ std::string DidYouMean(std::string_view name, const std::vector<std::string>& ca
   return best != nullptr ? Cat("; did you mean '", *best, "'?") : "";
 }
 
-std::string Enumerate(const std::vector<std::string>& items, std::size_t most) {
+std::string internal::Enumerate(const std::vector<std::string>& items, std::size_t most) {
   std::string text;
   for (std::size_t i = 0; i < std::min(items.size(), most); ++i) {
     text += Cat(i > 0 ? ", " : "", items[i]);
@@ -56,9 +55,9 @@ std::string Enumerate(const std::vector<std::string>& items, std::size_t most) {
   return items.size() > most ? Cat(text, " and ", items.size() - most, " more") : text;
 }
 
-std::string Quote(std::string_view text) {
+std::string internal::Quote(std::string_view text) {
   if (text.size() <= kLongestQuote) return Cat("'", text, "'");
   return Cat("'", text.substr(0, kLongestQuote), "...'");
 }
 
-}  // namespace fgraph::internal
+}  // namespace fgraph

@@ -6,10 +6,9 @@
 #include <string_view>
 #include <vector>
 
-namespace fgraph::internal {
+#include "fgraph/text.h"
 
-// "; did you mean 'scale'?" for the candidate nearest to `name`, or "" if none is near.
-std::string DidYouMean(std::string_view name, const std::vector<std::string>& candidates);
+namespace fgraph::internal {
 
 // "a, b, c", or "a, b and 7 more" past `most` items.
 std::string Enumerate(const std::vector<std::string>& items, std::size_t most = 24);

@@ -1,4 +1,4 @@
-#include "base/text_file.h"
+#include "fgraph/text_file.h"
 
 #include <iconv.h>
 
@@ -12,7 +12,7 @@
 #include "absl/strings/str_replace.h"
 #include "fgraph/limits.h"
 
-namespace fgraph::internal {
+namespace fgraph {
 namespace {
 
 absl::Status CannotRead(const std::string& path) {
@@ -65,4 +65,4 @@ absl::StatusOr<std::string> ReadTextFile(const std::string& path) {
   return absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}});
 }
 
-}  // namespace fgraph::internal
+}  // namespace fgraph

@@ -79,7 +79,7 @@ class Graph::Impl {
       targets.push_back(node);
     }
     if (targets.empty()) {
-      return Invalid("no filter is called ", Quote(filter), internal::DidYouMean(filter, names));
+      return Invalid("no filter is called ", Quote(filter), DidYouMean(filter, names));
     }
     for (Node* node : targets) node->Queue(command);
     return absl::OkStatus();
@@ -162,7 +162,7 @@ class Graph::Impl {
       if (sink == nullptr) {
         return open.place().Annotate(
             Invalid("nothing takes this ", open.pad->type(), " output of '", open.pad->node->name,
-                    "'", open.label ? internal::DidYouMean(open.label->text, labels) : ""));
+                    "'", open.label ? DidYouMean(open.label->text, labels) : ""));
       }
       FGRAPH_RETURN_IF_ERROR(network_.Connect(*open.pad, *sink->inlets[0]));
     }

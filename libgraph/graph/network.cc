@@ -17,7 +17,7 @@ class Tee final : public Filter {
  public:
   explicit Tee(MediaType type) {
     AddInput({.type = type});
-    Node::Of(*this).role.tee = true;
+    Node::Of(*this).role = {.tee = true, .early = true};
   }
 };
 

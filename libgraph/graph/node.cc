@@ -6,8 +6,8 @@
 #include <new>
 
 #include "base/suggest.h"
-#include "base/text_file.h"
 #include "fgraph/limits.h"
+#include "fgraph/text_file.h"
 #include "frame/buffer.h"
 #include "graph/checker.h"
 #include "graph/context.h"

@@ -37,6 +37,8 @@ class Node {
     bool may_block = false;
     // It was inserted to share a stream among its users.
     bool tee = false;
+    // Its input is negotiated before the user's filters, so their needs cannot change its format.
+    bool early = false;
   };
 
   explicit Node(Filter& filter);

@@ -31,7 +31,7 @@ absl::StatusOr<std::unique_ptr<Filter>> Registry::Make(std::string_view name) co
     const bool has_space = name.find_first_of(" \t\n:") != std::string_view::npos;
     return Invalid("no filter ", internal::Quote(name),
                    has_space ? "; a '=' goes before a filter's options, and a ',' between filters"
-                             : internal::DidYouMean(name, names()));
+                             : DidYouMean(name, names()));
   }
   std::unique_ptr<Filter> filter = found->second.factory();
   if (filter == nullptr) return Failed("the factory of '", name, "' made no filter");

@@ -216,8 +216,7 @@ absl::StatusOr<bool> Negotiator::Query(Node& node) {
 absl::Status Negotiator::Merge() {
   std::vector<Node*> asking = network_->nodes();
   std::erase_if(asking, [](const Node* node) { return node->configured(); });
-  // A stream that the user did not split should reach all its users as it is.
-  std::ranges::stable_partition(asking, [](const Node* node) { return node->role.tee; });
+  std::ranges::stable_partition(asking, [](const Node* node) { return node->role.early; });
   std::vector<Inlet*> unmerged;
   for (const Node* node : asking) {
     for (const auto& inlet : node->inlets) unmerged.push_back(inlet.get());

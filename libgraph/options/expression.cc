@@ -82,7 +82,7 @@ absl::Status Explain(std::string_view text, const Scope& scope) {
   for (const std::string_view name : SplitList(kBuiltIn)) known.emplace_back(name);
   for (const std::string_view name : NamesIn(text)) {
     if (std::ranges::find(known, name) != known.end()) continue;
-    std::string hint = internal::DidYouMean(name, known);
+    std::string hint = DidYouMean(name, known);
     if (hint.empty() && !scope.names().empty()) {
       hint = Cat("; the variables are ", internal::Enumerate(scope.names()));
     }

@@ -20,7 +20,6 @@ extern "C" {
 namespace fgraph {
 namespace {
 
-using internal::DidYouMean;
 using internal::Quote;
 
 template <class T>

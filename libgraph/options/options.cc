@@ -22,7 +22,7 @@ absl::StatusOr<std::int64_t> ParseNamed(std::string_view text, const OptionInfo&
     names.push_back(choice.name);
   }
   if (std::int64_t number = 0; ParseValue(text, &number).ok()) return number;
-  const std::string hint = internal::DidYouMean(text, names);
+  const std::string hint = DidYouMean(text, names);
   return Invalid(Quote(text), " is not one of ", internal::Enumerate(names), hint);
 }
 
@@ -160,7 +160,7 @@ absl::Status Options::Set(std::string_view name, std::string_view text) {
     all.insert(all.end(), each->info_.names.begin(), each->info_.names.end());
     if (!each->info_.refused) usable.push_back(each->info_.names.front());
   }
-  std::string hint = internal::DidYouMean(name, all);
+  std::string hint = DidYouMean(name, all);
   if (hint.empty()) {
     hint = usable.empty() ? "; it has none" : Cat("; it has ", internal::Enumerate(usable));
   }

@@ -20,7 +20,7 @@ namespace fgraph {
 // An option of one file, named as on ffmpeg's command line without the dash, and with any stream
 // specifier: {"c:v", "libx264"}, {"crf", "20"}, {"filter:a:0", "volume=2"}, {"map", "[out]"}.
 // Besides those that FileOptions() lists, it may be any option of the file's format or codecs.
-// One that nothing takes is an error. Of two for the same stream, the later holds.
+// One that the codec or format lacks is an error. Of two for the same stream, the later holds.
 struct FileOption {
   std::string name;
   std::string value = {};
@@ -53,7 +53,8 @@ struct FileOptionInfo {
 };
 std::vector<FileOptionInfo> FileOptions();
 
-// Whether a FileOption may have that name, specifier included. The error suggests the nearest.
+// Whether a FileOption may have that name, specifier included. For a name that nobody knows, the
+// error is NotFound and suggests the nearest.
 absl::Status CheckFileOptionName(std::string_view name);
 
 class Job {

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "fgraph/values.h"
 
@@ -27,5 +28,8 @@ std::string Cat(const Parts&... parts) {
   ((text += ToString(parts)), ...);
   return text;
 }
+
+// "; did you mean 'scale'?" for the candidate nearest to `name`, or "" if none is near.
+std::string DidYouMean(std::string_view name, const std::vector<std::string>& candidates);
 
 }  // namespace fgraph

@@ -1,0 +1,75 @@
+// The options of one file: who they are for, and whether anyone has taken them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fgraph/job.h"
+#include "graph/context.h"
+#include "media/handles.h"
+
+namespace fgraph::internal {
+
+// A stream, with the file that specifiers are matched in. Null for an option of the whole file.
+struct StreamRef {
+  AVFormatContext* file = nullptr;
+  AVStream* stream = nullptr;
+};
+
+absl::Status CheckSpecifier(const std::string& specifier);
+// `specifier` has passed CheckSpecifier().
+bool Matches(const std::string& specifier, StreamRef stream);
+
+class OptionSet {
+ public:
+  enum class Side : std::uint8_t { kInput, kOutput };
+
+  static absl::StatusOr<OptionSet> Parse(const FileSpec& file, Side side);
+
+  // fgraph's own options, by the names in FileOptions(). Asking for one counts as taking it.
+
+  std::vector<std::string> GetAll(std::string_view name, StreamRef stream = {});
+  // The last that applies.
+  std::optional<std::string> Get(std::string_view name, StreamRef stream = {});
+  template <class T>
+  absl::StatusOr<std::optional<T>> GetAs(std::string_view name, StreamRef stream = {}) {
+    const std::optional<std::string> text = Get(name, stream);
+    std::optional<T> value;
+    if (text) FGRAPH_RETURN_IF_ERROR(Blame(name, ParseValue(*text, &value)));
+    return value;
+  }
+  // Says which option of which file `status` is about.
+  absl::Status Blame(std::string_view name, const absl::Status& status) const;
+
+  // The options of libavcodec and libavformat.
+
+  absl::Status ApplyToCodec(AVCodecContext& codec, StreamRef stream);
+  absl::Status ApplyToMuxer(AVFormatContext& file, Dictionary& protocol_options);
+  // A demuxer is known only once it has opened the file. So it is offered all, and then those
+  // that are no longer in the dictionary were taken.
+  void OfferToDemuxer(Dictionary& dictionary) const;
+  void NoteTaken(const Dictionary& dictionary);
+
+  // An option that nothing took is an error, unless none of `streams` is of a kind that it could
+  // apply to, as with -b:a for a silent film; that is a warning.
+  absl::Status CheckAllTaken(const std::vector<StreamRef>& streams, Context& context) const;
+
+ private:
+  struct Entry {
+    std::string written;  // As the user wrote it.
+    std::string name;
+    std::string specifier;
+    std::string value;
+    bool own = false;
+    bool taken = false;
+  };
+
+  absl::Status Set(void* object, Entry& entry) const;
+
+  std::string url_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace fgraph::internal

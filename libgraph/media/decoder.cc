@@ -1,0 +1,139 @@
+#include "media/decoder.h"
+
+#include <algorithm>
+
+#include "fgraph/av_frame.h"
+#include "media/packet.h"
+
+extern "C" {
+#include <libavutil/mathematics.h>
+}
+
+namespace fgraph::internal {
+namespace {
+
+// A file that gives only a count, as WAV often does, means the usual layout.
+ChannelLayout Guess(ChannelLayout layout) {
+  return layout.mask != 0 || layout.channels <= 0 ? layout
+                                                  : ChannelLayout::Default(layout.channels);
+}
+
+}  // namespace
+
+StreamFormat FormatOf(AVFormatContext& file, AVStream& stream) {
+  const AVCodecParameters& parameters = *stream.codecpar;
+  if (TypeOf(stream) == MediaType::kAudio) {
+    return {.sample_format = static_cast<AVSampleFormat>(parameters.format),
+            .sample_rate = parameters.sample_rate,
+            .channel_layout = Guess(FromAV(parameters.ch_layout)),
+            .time_base = {1, parameters.sample_rate}};
+  }
+  StreamFormat format = {
+      .pixel_format = static_cast<AVPixelFormat>(parameters.format),
+      .width = parameters.width,
+      .height = parameters.height,
+      .sample_aspect = FromAV(av_guess_sample_aspect_ratio(&file, &stream, nullptr)),
+      .frame_rate = FromAV(av_guess_frame_rate(&file, &stream, nullptr)),
+      .color = {.primaries = parameters.color_primaries, .transfer = parameters.color_trc},
+      .time_base = FromAV(stream.time_base)};
+  if (!PixelLayout::Of(format.pixel_format).rgb) {
+    format.color.matrix = parameters.color_space;
+    format.color.range = parameters.color_range;
+    format.color.chroma_location = parameters.chroma_location;
+  }
+  return format;
+}
+
+Decoder::Decoder(CodecPtr codec, const StreamFormat& format)
+    : codec_(std::move(codec)), format_(format) {
+  AddInput({.type = MediaType::kData});
+  AddOutput({.type = format.type(), .may_vary = true});
+}
+
+absl::Status Decoder::QueryFormats(FormatQuery& query) {
+  query.Fix(output(), format_);
+  return absl::OkStatus();
+}
+
+absl::Status Decoder::Configure() {
+  output().mutable_format() = format_;
+  codec_->pkt_timebase = ToAV(input().format().time_base);
+  return CheckAV(avcodec_open2(codec_.get(), nullptr, nullptr),
+                 Cat("cannot open the ", codec_->codec->name, " decoder of ", name()));
+}
+
+absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {
+  AVFramePtr decoded(av_frame_alloc());
+  if (decoded == nullptr) return OutOfMemory();
+  const int code = avcodec_receive_frame(codec_.get(), decoded.get());
+  if (code == AVERROR_EOF || (code == AVERROR(EAGAIN) && flushed_)) {
+    output().End();
+    return Flow::kEnd;
+  }
+  if (code == AVERROR(EAGAIN)) {
+    flushed_ = input().Request() == Flow::kEnd;
+    if (flushed_) FGRAPH_RETURN_IF_ERROR(Tolerate(avcodec_send_packet(codec_.get(), nullptr)));
+    return Flow::kProgress;
+  }
+  FGRAPH_RETURN_IF_ERROR(Tolerate(code));
+  if (code < 0) return Flow::kProgress;
+
+  decoded->pts = decoded->best_effort_timestamp;
+  if (decoded->ch_layout.order != AV_CHANNEL_ORDER_NATIVE) {
+    const ChannelLayout layout = Guess(FromAV(decoded->ch_layout));
+    av_channel_layout_uninit(&decoded->ch_layout);
+    decoded->ch_layout = ToAV(layout);
+  }
+  absl::StatusOr<Frame> frame = FromAVFrame(std::move(decoded));
+  if (!frame.ok()) return Failed(name(), ": ", std::string(frame.status().message()));
+  if (frame->type() == MediaType::kVideo) {
+    TimeVideo(frame->info());
+  } else {
+    TimeAudio(*frame);
+  }
+  output().Push(*std::move(frame));
+  return Flow::kProgress;
+}
+
+absl::Status Decoder::FilterFrame(int /*input*/, Frame frame) {
+  const AVPacket& packet = PacketOf(frame);
+  // An empty packet would be taken for the end of the stream.
+  if (packet.size == 0) return absl::OkStatus();
+  return Tolerate(avcodec_send_packet(codec_.get(), &packet));
+}
+
+absl::Status Decoder::Tolerate(int code) {
+  if (code == AVERROR(ENOMEM)) return OutOfMemory();
+  if (code < 0 && code != AVERROR_EOF) ++errors_;
+  return absl::OkStatus();
+}
+
+absl::Status Decoder::Finish() {
+  if (errors_ == 0) return absl::OkStatus();
+  if (output().frame_count() == 0) return Failed("no frame of ", name(), " can be decoded");
+  Log(LogLevel::kWarning, Cat("damaged packets were left out: ", errors_));
+  return absl::OkStatus();
+}
+
+void Decoder::TimeVideo(FrameInfo& info) {
+  if (info.pts == kNoTime) info.pts = next_pts_;
+  if (info.duration <= 0) {
+    const Rational rate = format_.frame_rate.known() ? format_.frame_rate : Rational{25, 1};
+    info.duration = std::max<std::int64_t>(Rescale(1, rate.inverse(), format_.time_base), 1);
+  }
+  if (__builtin_add_overflow(info.pts, info.duration, &next_pts_)) next_pts_ = info.pts;
+}
+
+// A file's clock is often coarser than a sample. Within its rounding, frames are taken to abut.
+void Decoder::TimeAudio(Frame& frame) {
+  std::int64_t& pts = frame.info().pts;
+  const auto samples = static_cast<int>(
+      Rescale(frame.sample_count(), {1, frame.shape().sample_rate}, format_.time_base));
+  const AVRational sample = ToAV(format_.time_base);
+  pts = pts == kNoTime
+            ? next_pts_
+            : av_rescale_delta(codec_->pkt_timebase, pts, sample, samples, &audio_clock_, sample);
+  if (__builtin_add_overflow(pts, samples, &next_pts_)) next_pts_ = pts;
+}
+
+}  // namespace fgraph::internal

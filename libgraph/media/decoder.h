@@ -1,0 +1,39 @@
+// Turns one stream's packets into frames, without copying them.
+#pragma once
+
+#include <cstdint>
+
+#include "fgraph/filter.h"
+#include "media/handles.h"
+
+namespace fgraph::internal {
+
+// What a stream's frames will be, going by the file's headers and first packets.
+StreamFormat FormatOf(AVFormatContext& file, AVStream& stream);
+
+// Every frame leaves with a time. A packet that cannot be decoded is skipped, with a warning.
+class Decoder final : public Filter {
+ public:
+  // `codec` has its options but is not open.
+  Decoder(CodecPtr codec, const StreamFormat& format);
+
+ private:
+  absl::Status QueryFormats(FormatQuery& query) override;
+  absl::Status Configure() override;
+  absl::StatusOr<Flow> RequestFrame(int output) override;
+  absl::Status FilterFrame(int input, Frame frame) override;
+  absl::Status Finish() override;
+
+  absl::Status Tolerate(int code);
+  void TimeVideo(FrameInfo& info);
+  void TimeAudio(Frame& frame);
+
+  CodecPtr codec_;
+  StreamFormat format_;
+  bool flushed_ = false;
+  std::int64_t errors_ = 0;
+  std::int64_t next_pts_ = 0;
+  std::int64_t audio_clock_ = kNoTime;  // For av_rescale_delta().
+};
+
+}  // namespace fgraph::internal

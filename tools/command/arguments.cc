@@ -1,0 +1,191 @@
+#include "command/arguments.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "fgraph/limits.h"
+#include "fgraph/text_file.h"
+
+namespace fgraph::command {
+namespace {
+
+using Action = Arguments::Action;
+
+absl::Status SetVerbosity(const std::string& value, Arguments& arguments) {
+  struct Level {
+    std::string_view name;
+    int number;
+    Verbosity verbosity;
+  };
+  static constexpr std::array<Level, 9> kLevels = {{
+      {"quiet", -8, Verbosity::kQuiet},
+      {"panic", 0, Verbosity::kQuiet},
+      {"fatal", 8, Verbosity::kError},
+      {"error", 16, Verbosity::kError},
+      {"warning", 24, Verbosity::kWarning},
+      {"info", 32, Verbosity::kInfo},
+      {"verbose", 40, Verbosity::kVerbose},
+      {"debug", 48, Verbosity::kDebug},
+      {"trace", 56, Verbosity::kDebug},
+  }};
+  int number = 0;
+  const bool numeric = ParseValue(value, &number).ok();
+  for (const Level& level : kLevels) {
+    if (level.name != value && !(numeric && number < level.number + 8)) continue;
+    arguments.verbosity = level.verbosity;
+    return absl::OkStatus();
+  }
+  return Invalid("'", value, "' is not one of quiet, error, warning, info, verbose, debug");
+}
+
+absl::Status SetThreads(const std::string& value, Arguments& arguments) {
+  FGRAPH_RETURN_IF_ERROR(ParseValue(value, &arguments.threads));
+  if (arguments.threads >= 0 && arguments.threads <= kMaxThreads) return absl::OkStatus();
+  return Invalid(value, " is outside the range of 0 to ", kMaxThreads);
+}
+
+absl::Status AddGraph(const std::string& value, Arguments& arguments) {
+  arguments.job.graphs.push_back(value);
+  return absl::OkStatus();
+}
+
+absl::Status AddGraphFile(const std::string& path, Arguments& arguments) {
+  FGRAPH_ASSIGN_OR_RETURN(const std::string text, ReadTextFile(path));
+  return AddGraph(text, arguments);
+}
+
+template <bool kOverwrite>
+absl::Status SetOverwrite(const std::string& /*value*/, Arguments& arguments) {
+  arguments.job.overwrite = kOverwrite;
+  return absl::OkStatus();
+}
+
+template <Action kAction>
+absl::Status SetAction(const std::string& value, Arguments& arguments) {
+  arguments.action = kAction;
+  arguments.help_topic = value;
+  return absl::OkStatus();
+}
+
+absl::Status AlreadySo(const std::string& /*value*/, Arguments& /*arguments*/) {
+  return absl::OkStatus();
+}
+
+constexpr std::array<GlobalOption, 10> kGlobalOptions = {{
+    {"filter_complex|lavfi", "GRAPH", "A graph over any inputs; -map takes its labels.", AddGraph},
+    {"filter_complex_script", "FILE", "The same, from a file.", AddGraphFile},
+    {"filter_threads|filter_complex_threads", "COUNT", "Threads to use; 0 for every core.",
+     SetThreads},
+    {"y", "", "Replace output files that exist.", SetOverwrite<true>},
+    {"n", "", "Refuse to, which is the default.", SetOverwrite<false>},
+    {"v|loglevel", "LEVEL", "quiet, error, warning, info, verbose or debug.", SetVerbosity},
+    {"nostdin|hide_banner|nostats", "", "Always so: no questions, banner or running figures.",
+     AlreadySo},
+    {"filters", "", "List the filters.", SetAction<Action::kListFilters>},
+    {"h|help|-help|?", "[filter=NAME]", "Show this, or a filter's options.",
+     SetAction<Action::kHelp>},
+    {"version|-version", "", "Show the version.", SetAction<Action::kVersion>},
+}};
+
+const GlobalOption* FindGlobal(std::string_view name) {
+  const auto* found = std::ranges::find_if(kGlobalOptions, [&](const GlobalOption& option) {
+    return std::ranges::count(SplitList(option.names), name) > 0;
+  });
+  return found != kGlobalOptions.end() ? found : nullptr;
+}
+
+// Whether the file option takes a value.
+absl::StatusOr<bool> CheckFileOption(const std::string& name) {
+  const absl::Status known = CheckFileOptionName(name);
+  if (absl::IsNotFound(known)) {
+    std::vector<std::string> globals;
+    for (const GlobalOption& option : kGlobalOptions) {
+      for (const std::string_view each : SplitList(option.names)) globals.emplace_back(each);
+    }
+    const std::string hint = DidYouMean(name, globals);
+    return hint.empty() ? Invalid(std::string(known.message()))
+                        : Invalid("unknown option '", name, "'", hint);
+  }
+  FGRAPH_RETURN_IF_ERROR(known);
+  return std::ranges::none_of(FileOptions(), [&](const FileOptionInfo& option) {
+    return option.name == name && option.argument.empty();
+  });
+}
+
+class Parser {
+ public:
+  Parser(std::span<const std::string> words, Arguments& arguments)
+      : words_(words), arguments_(&arguments) {}
+
+  absl::Status Run() {
+    while (!words_.empty() && arguments_->action == Action::kRun) {
+      const std::string& word = Take();
+      if (word == "--" && !words_.empty()) {
+        arguments_->job.outputs.push_back({Take(), std::exchange(pending_, {})});
+      } else if (word.size() < 2 || word[0] != '-') {
+        arguments_->job.outputs.push_back({word, std::exchange(pending_, {})});
+      } else {
+        FGRAPH_RETURN_IF_ERROR(ReadOption(word));
+      }
+    }
+    if (arguments_->action != Action::kRun) return absl::OkStatus();
+    if (arguments_->job.outputs.empty()) {
+      return Invalid("there is no output file; to discard the result, end with: -f null -");
+    }
+    if (pending_.empty()) return absl::OkStatus();
+    return Invalid("-", pending_[0].name,
+                   " comes after the last file; an option goes before the file that it is for");
+  }
+
+ private:
+  const std::string& Take() {
+    const std::string& word = words_.front();
+    words_ = words_.subspan(1);
+    return word;
+  }
+
+  absl::Status ReadOption(const std::string& word) {
+    // In "-/name path", the value is the file's text.
+    const bool from_file = word[1] == '/';
+    const std::string name = word.substr(from_file ? 2 : 1);
+    const GlobalOption* global = FindGlobal(name);
+    bool has_value = true;
+    if (global != nullptr) {
+      has_value =
+          !global->argument.empty() && !(global->argument.starts_with('[') && words_.empty());
+    } else if (name != "i") {
+      FGRAPH_ASSIGN_OR_RETURN(has_value, CheckFileOption(name));
+    }
+    if (has_value && words_.empty()) return Invalid(word, " needs a value");
+    std::string value = has_value ? Take() : "";
+    if (from_file) {
+      FGRAPH_ASSIGN_OR_RETURN(value, ReadTextFile(value));
+      while (value.ends_with('\n')) value.pop_back();
+    }
+
+    if (global != nullptr) {
+      const absl::Status status = global->apply(value, *arguments_);
+      if (!status.ok()) return {status.code(), Cat(word, ": ", std::string(status.message()))};
+    } else if (name == "i") {
+      arguments_->job.inputs.push_back({std::move(value), std::exchange(pending_, {})});
+    } else {
+      pending_.push_back({name, std::move(value)});
+    }
+    return absl::OkStatus();
+  }
+
+  std::span<const std::string> words_;
+  Arguments* arguments_;
+  std::vector<FileOption> pending_;  // For the next file.
+};
+
+}  // namespace
+
+std::span<const GlobalOption> GlobalOptions() { return kGlobalOptions; }
+
+absl::Status ParseArguments(std::span<const std::string> words, Arguments& arguments) {
+  return Parser(words, arguments).Run();
+}
+
+}  // namespace fgraph::command

@@ -1,0 +1,37 @@
+// ffmpeg's command line, read into a JobSpec.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "fgraph/job.h"
+
+namespace fgraph::command {
+
+enum class Verbosity : std::uint8_t { kQuiet, kError, kWarning, kInfo, kVerbose, kDebug };
+
+struct Arguments {
+  enum class Action : std::uint8_t { kRun, kHelp, kListFilters, kVersion };
+
+  Action action = Action::kRun;
+  std::string help_topic;
+  Verbosity verbosity = Verbosity::kInfo;
+  int threads = 0;
+  JobSpec job;
+};
+
+// An option of the whole command.
+struct GlobalOption {
+  std::string_view names;     // With '|' between them.
+  std::string_view argument;  // For help; empty if it takes no value.
+  std::string_view help;
+  absl::Status (*apply)(const std::string& value, Arguments& arguments);
+};
+std::span<const GlobalOption> GlobalOptions();
+
+// `words` does not include the program's name. On failure, `arguments` has what was read so far.
+absl::Status ParseArguments(std::span<const std::string> words, Arguments& arguments);
+
+}  // namespace fgraph::command

@@ -1,0 +1,144 @@
+#include "command/help.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "absl/strings/str_join.h"
+#include "command/arguments.h"
+
+namespace fgraph::command {
+namespace {
+
+constexpr std::size_t kWidth = 100;
+constexpr std::size_t kColumn = 30;
+
+// `term`, and beside it `text` folded to the width.
+std::string Entry(std::string_view term, std::string_view text) {
+  std::string lines;
+  std::string line = Cat("  ", term);
+  if (line.size() >= kColumn - 1) lines = std::exchange(line, "") + "\n";
+  for (const std::string_view word : SplitList(text, " ")) {
+    if (line.size() > kColumn && line.size() + 1 + word.size() > kWidth)
+      lines += std::exchange(line, "") + "\n";
+    line.resize(std::max(line.size() + 1, kColumn), ' ');
+    line += word;
+  }
+  return lines + line + "\n";
+}
+
+std::string Usage() {
+  std::string text =
+      "usage: fgraph [OPTION...] [[FILE-OPTION...] -i INPUT]... [[FILE-OPTION...] OUTPUT]...\n\n"
+      "Runs ffmpeg's filter graphs on video and audio files. For example:\n\n"
+      "  fgraph -i in.mp4 -vf scale=1280:-2,hflip -af volume=0.8 out.mp4\n\nOptions:\n";
+  for (const GlobalOption& option : GlobalOptions()) {
+    const std::vector<std::string_view> names = SplitList(option.names);
+    std::string also;
+    for (std::size_t i = 1; i < names.size(); ++i)
+      also += Cat(i == 1 ? " Also -" : ", -", names[i]);
+    text += Entry(Cat("-", names[0], " ", option.argument),
+                  Cat(option.help, also, also.empty() ? "" : "."));
+  }
+  text += "\nOptions of the next file. STREAMS is a specifier such as v, a or a:1.\n";
+  for (const FileOptionInfo& option : FileOptions()) {
+    text += Entry(Cat("-", option.name, option.per_stream ? "[:STREAMS] " : " ", option.argument),
+                  Cat(option.help, option.for_input ? "" : " Outputs only."));
+  }
+  return text + Entry("-NAME[:STREAMS] VALUE",
+                      "Any option of the file's codecs or format, such as -crf 20.");
+}
+
+template <class Spec>
+std::string PadLetters(const std::vector<Spec>& pads, bool dynamic) {
+  if (dynamic) return "N";
+  std::string letters;
+  for (const Spec& pad : pads) letters += pad.type == MediaType::kVideo ? 'V' : 'A';
+  return letters.empty() ? "|" : letters;
+}
+
+template <class Spec>
+std::string PadList(const std::vector<Spec>& pads, bool dynamic) {
+  std::vector<std::string> names;
+  names.reserve(pads.size());
+  for (const Spec& pad : pads)
+    names.push_back(pad.name == "default" ? Cat(pad.type) : Cat(pad.name, " (", pad.type, ")"));
+  return Cat(dynamic ? "set by the options; by default " : "",
+             names.empty() ? "none" : absl::StrJoin(names, ", "));
+}
+
+std::string RangeText(double min, double max) {
+  constexpr double kHuge = std::numeric_limits<int>::max();
+  if (max >= kHuge) return min <= -kHuge ? "" : Cat(", from ", min);
+  return min <= -kHuge ? Cat(", up to ", max) : Cat(", ", min, " to ", max);
+}
+
+std::string OptionHelp(const OptionInfo& option) {
+  const std::string names = absl::StrJoin(option.names, ", ");
+  if (option.refused) return Entry(names, Cat("Not supported: ", option.help, "."));
+  std::string text =
+      Entry(names, Cat(option.help, " (", option.type,
+                       option.range ? RangeText(option.range->first, option.range->second) : "",
+                       option.default_value.empty() ? "" : Cat("; default ", option.default_value),
+                       option.runtime ? "; can change while running" : "", ")"));
+  for (const OptionInfo::NamedValue& choice : option.choices)
+    text += Entry(Cat("    ", choice.name), choice.help);
+  return text;
+}
+
+std::string FilterHelp(const FilterInfo& filter) {
+  std::string text = Cat(filter.name, ": ", filter.summary, "\n\n",
+                         Entry("Inputs", PadList(filter.inputs, filter.dynamic_inputs)),
+                         Entry("Outputs", PadList(filter.outputs, filter.dynamic_outputs)));
+  std::vector<std::string> positional;
+  std::string options;
+  std::string variables;
+  const std::vector<std::string>* listed = nullptr;
+  for (const OptionInfo& option : filter.options) {
+    if (option.positional) positional.push_back(option.names[0]);
+    options += OptionHelp(option);
+    if (option.variables.empty() || (listed != nullptr && *listed == option.variables)) continue;
+    listed = &option.variables;
+    std::vector<std::string> users;
+    for (const OptionInfo& other : filter.options) {
+      if (other.variables == option.variables) users.push_back(other.names[0]);
+    }
+    variables += Entry(absl::StrJoin(users, ", "), absl::StrJoin(option.variables, ", "));
+  }
+  if (!positional.empty())
+    text += Entry("Without names", Cat(filter.name, "=", absl::StrJoin(positional, ":")));
+  if (!options.empty()) text += "\nOptions:\n" + options;
+  if (!variables.empty()) text += "\nVariables of expressions:\n" + variables;
+  return text;
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> Help(const Registry& registry, std::string_view topic) {
+  constexpr std::string_view kFilter = "filter=";
+  if (topic.empty() || topic == "long" || topic == "full") return Usage();
+  if (!topic.starts_with(kFilter))
+    return Invalid("there is no help on '", topic, "'; try -h filter=NAME");
+  FGRAPH_ASSIGN_OR_RETURN(const FilterInfo filter, registry.Describe(topic.substr(kFilter.size())));
+  return FilterHelp(filter);
+}
+
+absl::StatusOr<std::string> FilterList(const Registry& registry) {
+  std::string text =
+      "Filters (T takes enable=, C takes commands; V video, A audio, N set by options, | none):\n";
+  for (const std::string& name : registry.names()) {
+    FGRAPH_ASSIGN_OR_RETURN(const FilterInfo filter, registry.Describe(name));
+    bool timeline = false;
+    bool commands = false;
+    for (const OptionInfo& option : filter.options) {
+      (option.names[0] == "enable" ? timeline : commands) |= option.runtime;
+    }
+    std::string term = Cat(timeline ? "T" : ".", commands ? "C " : ". ", name);
+    term.resize(std::max<std::size_t>(term.size() + 1, 20), ' ');
+    text += Entry(Cat(term, PadLetters(filter.inputs, filter.dynamic_inputs), "->",
+                      PadLetters(filter.outputs, filter.dynamic_outputs)),
+                  filter.summary);
+  }
+  return text;
+}
+
+}  // namespace fgraph::command

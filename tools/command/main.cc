@@ -1,0 +1,73 @@
+// The fgraph command: ffmpeg's command line in front of fgraph::Job.
+#include <csignal>
+#include <cstdio>
+#include <string>
+#include <vector>
+
+#include "command/arguments.h"
+#include "command/console.h"
+#include "command/help.h"
+#include "fgraph/builtin.h"
+#include "fgraph/job.h"
+
+extern "C" {
+#include <libavutil/avutil.h>
+}
+
+namespace fgraph::command {
+namespace {
+
+constexpr int kJobFailed = 1;
+constexpr int kCommandIsWrong = 2;
+
+absl::Status Print(const absl::StatusOr<std::string>& text) {
+  if (text.ok()) std::fputs(text->c_str(), stdout);
+  return text.status();
+}
+
+absl::Status RunJob(const Arguments& arguments) {
+  const auto log = [](LogLevel level, std::string_view text) { Console::Get().Log(level, text); };
+  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job,
+                                             {.threads = arguments.threads, .logger = log}));
+  Console::Get().Release();
+  const absl::Status status = job.Run();
+  for (const LinkInfo& link : job.links()) {
+    log(LogLevel::kVerbose,
+        Cat(link.from, " -> ", link.to, ": ", link.format, "; frames ", link.frames, ", copies ",
+            link.copies, ", longest queue ", link.peak_queue));
+  }
+  return status;
+}
+
+absl::Status Run(const std::vector<std::string>& words) {
+  if (words.empty()) return Invalid("nothing to do; fgraph -h shows how to use it");
+  Arguments arguments;
+  const absl::Status parsed = ParseArguments(words, arguments);
+  Console::Get().SetVerbosity(arguments.verbosity);
+  FGRAPH_RETURN_IF_ERROR(parsed);
+  switch (arguments.action) {
+    case Arguments::Action::kHelp:
+      return Print(Help(BuiltinFilters(), arguments.help_topic));
+    case Arguments::Action::kListFilters:
+      return Print(FilterList(BuiltinFilters()));
+    case Arguments::Action::kVersion:
+      return Print(Cat("fgraph " FGRAPH_VERSION ", on the libraries of FFmpeg ", av_version_info(),
+                       " (", avutil_license(), ")\n"));
+    case Arguments::Action::kRun:
+      break;
+  }
+  return RunJob(arguments);
+}
+
+}  // namespace
+}  // namespace fgraph::command
+
+int main(int argc, char** argv) {
+  // A closed pipe is then an error to report, like a full disk.
+  std::signal(SIGPIPE, SIG_IGN);
+  const absl::Status status = fgraph::command::Run({argv + 1, argv + argc});
+  if (status.ok()) return 0;
+  fgraph::command::Console::Get().ReportError(status);
+  return absl::IsInvalidArgument(status) ? fgraph::command::kCommandIsWrong
+                                         : fgraph::command::kJobFailed;
+}
