@@ -31,10 +31,20 @@ filter_files = [
   'video/vflip.cc',
 
   # Video: pixels.
+  'video/hflip.cc',
+  'video/negate.cc',
+  'video/overlay.cc',
+  'video/transpose.cc',
 ]
 
 # Highway kernels, and whatever else several filters share.
 support_files = [
+  'video/composite.cc',
+  'video/kernels/blend.cc',
+  'video/kernels/interleave.cc',
+  'video/kernels/invert.cc',
+  'video/kernels/mirror.cc',
+  'video/kernels/transpose.cc',
 ]
 
 declarations = []

@@ -23,6 +23,9 @@ suites = {
     'filters/video/scale_test.cc',
   ],
   'pixels': [
+    'filters/video/overlay_test.cc',
+    'filters/video/pixel_kernels_test.cc',
+    'filters/video/pixels_test.cc',
   ],
 }
 
