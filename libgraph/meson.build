@@ -7,6 +7,7 @@ libgraph = library(
     'authoring/filter.cc',
     'authoring/frame_filter.cc',
     'authoring/pad.cc',
+    'authoring/paint.cc',
     'authoring/row_filter.cc',
     'authoring/source.cc',
     'authoring/sync_filter.cc',
