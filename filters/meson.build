@@ -15,6 +15,8 @@ filter_files = [
   'routing/split.cc',
 
   # Sources.
+  'sources/color.cc',
+  'sources/testsrc.cc',
 
   # Timing.
   'timing/concat.cc',
@@ -27,6 +29,7 @@ filter_files = [
   # Video: geometry.
   'video/aspect.cc',
   'video/crop.cc',
+  'video/pad.cc',
   'video/scale.cc',
   'video/vflip.cc',
 

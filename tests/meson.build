@@ -13,6 +13,7 @@ suites = {
     'filters/routing/routing_test.cc',
   ],
   'sources': [
+    'filters/sources/video_sources_test.cc',
   ],
   'timing': [
     'filters/timing/concat_test.cc',
@@ -20,6 +21,7 @@ suites = {
     'filters/timing/timestamps_test.cc',
   ],
   'geometry': [
+    'filters/video/framing_test.cc',
     'filters/video/scale_test.cc',
   ],
   'pixels': [
