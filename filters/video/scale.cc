@@ -187,7 +187,7 @@ class Scale final : public Filter {
     // Many readers take a yuvj format for full range whatever its tag says.
     const auto suits = [&](const PixelLayout& layout) {
       const bool yuvj = !layout.rgb && !layout.gray() && IsFullRange(layout.format, {});
-      return Scaler::CanWrite(layout) && !(yuvj && out_color_.range == AVCOL_RANGE_MPEG);
+      return Scaler::CanWrite(layout) && (!yuvj || out_color_.range != AVCOL_RANGE_MPEG);
     };
     query.Set(output(), PixelFormatsWhere(suits));
     return absl::OkStatus();
