@@ -2,11 +2,38 @@ gtest = dependency('gtest', main: true, include_type: 'system')
 
 support = static_library(
   'test-support',
-  ['support/clips.cc', 'support/run.cc'],
+  ['support/clips.cc', 'support/command.cc', 'support/probe.cc', 'support/run.cc'],
+  cpp_args: '-DFGRAPH_BUILD_FOLDER="@0@"'.format(meson.project_build_root()),
   dependencies: [fgraph_dep, gtest],
+  override_options: ['optimization=1'],
+  build_by_default: false,
 )
 
+programs = [fgraph]
+foreach name : ['posterize', 'watermark']
+  programs += executable(name, f'../doc/examples/@name@.cc', dependencies: fgraph_dep, build_by_default: false)
+endforeach
+
 suites = {
+  'libgraph': [
+    'libgraph/authoring_test.cc',
+    'libgraph/description_test.cc',
+    'libgraph/frame_test.cc',
+    'libgraph/negotiation_test.cc',
+    'libgraph/options_test.cc',
+    'libgraph/permissions_test.cc',
+  ],
+  'scheduler': [
+    'libgraph/random_graphs_test.cc',
+    'libgraph/scheduler_test.cc',
+  ],
+  'command': [
+    'tools/command_test.cc',
+    'tools/examples_test.cc',
+  ],
+  'every_filter': [
+    'filters/every_filter_test.cc',
+  ],
   'audio': [
   ],
   'routing': [
@@ -42,5 +69,5 @@ foreach name, sources : suites
     override_options: ['optimization=0'],
     build_by_default: false,
   )
-  test(name, program, protocol: 'gtest', timeout: 900)
+  test(name, program, protocol: 'gtest', timeout: 900, depends: name == 'command' ? programs : [])
 endforeach

@@ -1,0 +1,184 @@
+// What must hold of every filter. A new one is tested here by being registered.
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+#include "fgraph/endpoints.h"
+#include "support/run.h"
+
+namespace fgraph::testing {
+namespace {
+
+// Options for filters that need some, or that do next to nothing by default.
+std::string Arguments(const std::string& name) {
+  const std::map<std::string, std::string> arguments = {{"aformat", "s16:16000:mono"},
+                                                        {"aresample", "11025"},
+                                                        {"atrim", "start_sample=30:end_sample=250"},
+                                                        {"crop", "ceil(iw/2):ceil(ih/2):exact=1"},
+                                                        {"format", "yuv422p"},
+                                                        {"fps", "40"},
+                                                        {"loop", "2:2:1"},
+                                                        {"overlay", "-3:2:format=auto"},
+                                                        {"pad", "iw+6:ih+4:2:2:teal"},
+                                                        {"scale", "iw+3:ih*2"},
+                                                        {"setpts", "2*PTS"},
+                                                        {"trim", "start_frame=1"},
+                                                        {"volume", "0.3"}};
+  const auto found = arguments.find(name);
+  return found != arguments.end() ? "=" + found->second : "";
+}
+
+std::vector<std::string> Names() {
+  const Registry registry = BuiltinFilters();
+  std::vector<std::string> names = registry.names();
+  // Endpoints do no work of their own: the application does.
+  std::erase_if(names, [&](const std::string& name) {
+    const std::unique_ptr<Filter> filter = registry.Make(name).value();
+    return dynamic_cast<Input*>(filter.get()) != nullptr ||
+           dynamic_cast<Output*>(filter.get()) != nullptr;
+  });
+  return names;
+}
+
+// The same samples as an application might hold them: read-only, rows running upward, and with
+// not a byte to spare, so that the sanitisers see any access outside them.
+Frame Awkward(const Frame& frame) {
+  auto blocks = std::make_shared<std::vector<std::vector<std::uint8_t>>>();
+  std::vector<PlanePointer> planes;
+  for (int p = 0; p < frame.plane_count(); ++p) {
+    const ConstPlane from = frame.plane(p);
+    auto& block = blocks->emplace_back(from.row_bytes * from.height);
+    const PlanePointer to = {block.data() + block.size() - from.row_bytes, -from.row_bytes};
+    for (int y = 0; y < from.height; ++y)
+      std::memcpy(to.data + (y * to.stride), from.row(y), from.row_bytes);
+    planes.push_back(to);
+  }
+  if (const auto palette = std::as_bytes(frame.palette()); !palette.empty()) {
+    planes.push_back({blocks->emplace_back(palette.size()).data(), 0});
+    std::memcpy(planes.back().data, palette.data(), palette.size());
+  }
+  Frame result =
+      Frame::Wrap(frame.shape(), planes, Perms::kPreserve | Perms::kReuse, [blocks] {}).value();
+  result.info() = frame.info();
+  return result;
+}
+
+struct Trial {
+  AVPixelFormat pixel_format = AV_PIX_FMT_YUV420P;
+  Size size = {33, 17};
+  AVSampleFormat sample_format = AV_SAMPLE_FMT_FLTP;
+  ChannelLayout layout = kStereo;
+  std::vector<int> lengths = {4, 4};  // Of the first input, and of the others.
+  bool awkward = false;
+  int threads = 1;
+  std::size_t frame_limit = 12;
+};
+
+class EveryFilter : public ::testing::TestWithParam<std::string> {
+ protected:
+  // All that came out, or the error.
+  absl::StatusOr<std::string> Run(const Trial& trial) const {
+    std::vector<Clip> inputs;
+    for (const InputSpec& pad : info_.inputs) {
+      const StreamFormat format =
+          pad.type == MediaType::kVideo
+              ? Video(trial.pixel_format, trial.size.width, trial.size.height)
+              : Audio(trial.sample_format, 8000, trial.layout);
+      inputs.push_back(
+          NoiseClip(format, trial.lengths[inputs.empty() ? 0 : 1], inputs.size() + 1, 101));
+      for (Frame& frame : inputs.back().frames) {
+        if (trial.awkward) frame = Awkward(frame);
+      }
+    }
+    RunOptions options = {.threads = trial.threads, .frame_limit = trial.frame_limit};
+    for (const OutputSpec& pad : info_.outputs) options.outputs.push_back({.type = pad.type});
+    std::string graph = GetParam() + Arguments(GetParam());
+    if (info_.outputs.empty()) {
+      graph = Cat(inputs[0].format.type() == MediaType::kVideo ? "" : "a", "split[out0],", graph);
+    }
+
+    const Outcome outcome = RunGraph(graph, std::move(inputs), options);
+    FGRAPH_RETURN_IF_ERROR(outcome.status);
+    std::string story;
+    for (const Clip& clip : outcome.outputs)
+      story += Cat(ToString(Digests(clip)), ToString(Times(clip)));
+    return story;
+  }
+
+  // Runs `trial`, and again as `change` makes it, which must make no difference.
+  template <class Change>
+  void ExpectSame(Trial trial, Change change) const {
+    const absl::StatusOr<std::string> plain = Run(trial);
+    ASSERT_TRUE(IsOk(plain));
+    EXPECT_NE(*plain, "");
+    change(trial);
+    EXPECT_EQ(Run(trial), plain);
+  }
+
+  bool Takes(MediaType type) const {
+    return std::ranges::count(info_.inputs, type, &InputSpec::type) > 0;
+  }
+
+  const FilterInfo info_ = BuiltinFilters().Describe(GetParam()).value();
+};
+INSTANTIATE_TEST_SUITE_P(Builtin, EveryFilter, ::testing::ValuesIn(Names()),
+                         [](const auto& each) { return each.param; });
+
+TEST_P(EveryFilter, TakesAnyFormatWhereverItLies) {
+  const auto awkward = [](Trial& trial) { trial.awkward = true; };
+  ExpectSame({}, awkward);
+  std::vector<AVPixelFormat> formats;
+  ASSERT_TRUE(IsOk(ParseValue(
+      "yuv420p|yuvj422p|yuv410p|yuv440p|yuva420p|yuv420p10|yuv422p10be|yuva444p16|nv12|p010|"
+      "yuyv422|"
+      "gray|gray12|ya8|monow|pal8|rgb24|bgra|0rgb|rgb565|rgb48|rgba64|gbrp|gbrap12|gbrpf32",
+      &formats)));
+  for (const AVPixelFormat format : Takes(MediaType::kVideo) ? formats : decltype(formats)()) {
+    for (const Size size : {Size{7, 5}, Size{64, 8}, Size{71, 19}}) {
+      SCOPED_TRACE(Cat(format, " ", size));
+      ExpectSame({.pixel_format = format, .size = size, .lengths = {2, 2}}, awkward);
+    }
+  }
+  for (int format = 0; Takes(MediaType::kAudio) && format < AV_SAMPLE_FMT_NB; ++format) {
+    for (const int channels : {1, 2, 6}) {
+      SCOPED_TRACE(Cat(static_cast<AVSampleFormat>(format), " in ", channels));
+      ExpectSame({.sample_format = static_cast<AVSampleFormat>(format),
+                  .layout = ChannelLayout::Default(channels)},
+                 awkward);
+    }
+  }
+}
+
+TEST_P(EveryFilter, TakesTinyPictures) {
+  for (const AVPixelFormat format : {AV_PIX_FMT_YUV420P, AV_PIX_FMT_RGBA64}) {
+    for (const Size size : {Size{1, 1}, Size{1, 9}, Size{9, 1}, Size{2, 2}}) {
+      SCOPED_TRACE(Cat(format, " ", size));
+      ExpectSame({.pixel_format = format, .size = size},
+                 [](Trial& trial) { trial.awkward = true; });
+    }
+  }
+}
+
+TEST_P(EveryFilter, IgnoresTheThreadCount) {
+  for (const AVPixelFormat format : {AV_PIX_FMT_YUV420P, AV_PIX_FMT_RGBA}) {
+    ExpectSame({.pixel_format = format, .size = {801, 503}, .lengths = {2, 2}},
+               [](Trial& trial) { trial.threads = 5; });
+  }
+}
+
+TEST_P(EveryFilter, SurvivesEarlyEnds) {
+  for (const std::vector<int>& lengths : {std::vector{0, 0}, {0, 3}, {3, 0}, {1, 5}, {5, 1}}) {
+    EXPECT_TRUE(IsOk(Run({.lengths = lengths}))) << ToString(lengths);
+  }
+  for (const std::size_t wanted : {0, 1}) EXPECT_TRUE(IsOk(Run({.frame_limit = wanted})));
+}
+
+TEST_P(EveryFilter, ExplainsItself) {
+  EXPECT_TRUE(info_.summary.ends_with('.'));
+  for (const OptionInfo& option : info_.options) {
+    EXPECT_TRUE(option.refused || option.help.ends_with('.')) << option.names[0];
+  }
+}
+
+}  // namespace
+}  // namespace fgraph::testing
