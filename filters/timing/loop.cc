@@ -86,7 +86,8 @@ class Loop final : public Filter {
     Push(repeats_ == 1 ? std::move(section_[next_]) : section_[next_].Share());
     if (++next_ < section_.size()) return;
     next_ = 0;
-    if (repeats_ < 0 || --repeats_ > 0) return;
+    if (repeats_ > 0) --repeats_;
+    if (repeats_ != 0) return;
     section_.clear();
     if (!time_) gap_ = clock_.end();
   }

@@ -1,4 +1,4 @@
-// trim, setpts and settb.
+// trim, setpts and settb, and timestamps at their limits.
 
 #include <limits>
 
@@ -85,6 +85,17 @@ TEST(AudioTrim, CountsSamplesWhateverTheTimeBase) {
       Filtered("asettb=1/16000,atrim=start_pts=150:end_pts=250", NoiseClip(Audio(), 4));
   EXPECT_EQ(Times(out), (Ticks{300, 400}));
   EXPECT_EQ(Channel(out, 0).size(), 100);
+}
+
+TEST(Timing, TimestampsStopAtTheirLimits) {
+  const auto extremes = [] { return Numbered({-kHuge, 0, kHuge - 1}, kHuge); };
+  EXPECT_EQ(Times(Filtered("loop=1:3", extremes())),
+            (Ticks{-kHuge, 0, kHuge - 1, 0, kHuge, kHuge}));
+  EXPECT_EQ(Times(Filtered("fps=1000", extremes(), {.frame_limit = 2})),
+            (Ticks{-kHuge, -kHuge + 1}));
+  EXPECT_EQ(Times(Filtered("concat", Clips(extremes(), Steady(1)))),
+            (Ticks{-kHuge, 0, kHuge, kHuge}));
+  EXPECT_EQ(Times(Filtered("settb=AVTB", extremes())), (Ticks{kNoTime, 0, kNoTime}));
 }
 
 TEST(SetPts, GivesEveryVariableItsValue) {
