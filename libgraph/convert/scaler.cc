@@ -95,10 +95,26 @@ struct Pointers {
 bool HasSlack(const Frame& frame) {
   constexpr int kVectorPixels = 16;
   const int width = internal::RoundUp(frame.width(), kVectorPixels);
+  const bool padded = FrameAccess::buffer(frame)->padded;
   for (int p = 0; p < frame.plane_count(); ++p) {
-    if (std::abs(frame.plane(p).stride) < frame.layout().RowBytes(p, width)) return false;
+    const ConstPlane plane = frame.plane(p);
+    const std::ptrdiff_t room =
+        padded ? std::abs(plane.stride) : internal::RoundUp(plane.row_bytes, kAlignment);
+    if (room < frame.layout().RowBytes(p, width)) return false;
   }
-  return FrameAccess::buffer(frame)->padded || frame.Has(Perms::kAlign);
+  return padded || frame.Has(Perms::kAlign);
+}
+
+// Copies the last pixel of each row into the padding that a pooled frame of odd width has.
+void RepeatLastColumn(WritableFrame& frame) {
+  for (int p = 0; p < frame.plane_count(); ++p) {
+    const Plane plane = frame.mutable_plane(p);
+    const int step = frame.layout().planes[p].step;
+    for (int y = 0; y < plane.height; ++y) {
+      std::uint8_t* end = plane.row(y) + plane.row_bytes;
+      std::copy(end - step, end, end);
+    }
+  }
 }
 
 // The fixed palette that libswscale's pal8 output assumes: 3 bits of red, 3 of green, 2 of blue.
@@ -154,12 +170,14 @@ class Scaler::Impl {
   }
 
   absl::Status Scale(const Frame& from, WritableFrame& to, bool by_field) {
-    if (!HasSlack(from)) {
-      FGRAPH_ASSIGN_OR_RETURN(WritableFrame staged, Staging(from));
-      CopyRows(from, staged, 0, from.height());
-      return ScalePadded(staged, to, by_field);
-    }
-    return ScalePadded(from, to, by_field);
+    // libswscale takes the chroma of RGB from pairs of pixels, so it would mix whatever lies after
+    // an odd row into the picture.
+    const bool unpaired = from.layout().rgb && from.layout().whole_pixels && from.width() % 2 != 0;
+    if (HasSlack(from) && !unpaired) return ScalePadded(from, to, by_field);
+    FGRAPH_ASSIGN_OR_RETURN(WritableFrame staged, Staging(from));
+    CopyRows(from, staged, 0, from.height());
+    if (unpaired) RepeatLastColumn(staged);
+    return ScalePadded(staged, to, by_field);
   }
 
  private:

@@ -22,7 +22,8 @@ bool IsFloat(AVSampleFormat format) {
 }  // namespace
 
 // libavutil weighs depth, chroma, colour model, alpha and then size; following it keeps the
-// pictures the same as ffmpeg's.
+// pictures the same as ffmpeg's. Where 4:4:4 must be subsampled it prefers 4:2:0, which plays
+// everywhere, to 4:2:2.
 AVPixelFormat LeastLoss(AVPixelFormat source, const std::vector<AVPixelFormat>& candidates) {
   const int alpha = static_cast<int>(PixelLayout::Of(source).alpha);
   AVPixelFormat best = candidates.front();

@@ -137,8 +137,8 @@ std::string Disagreement(const Link& link) {
 }
 
 enum class Pass : std::uint8_t {
-  kKeep,     // Keep the input's format where the list has it.
-  kNearest,  // Otherwise lose as little of it as can be.
+  kKeep,     // Keep any input's format where the list has it.
+  kNearest,  // Otherwise lose as little of the first input's as can be.
   kAny,      // With no input to go by, take the first.
 };
 
@@ -147,16 +147,18 @@ template <class T>
 bool ChooseFor(const Node& node, const Outlet& outlet, Pass pass) {
   SharedList<T>& list = ListOf<T>(outlet);
   if (list.settled()) return false;
-  const auto source = std::ranges::find(node.inlets, outlet.type(), &Inlet::type);
   std::optional<T> choice;
-  if (source != node.inlets.end() && ListOf<T>(**source).settled()) {
-    const T given = ListOf<T>(**source).values[0];
-    if (list.any || std::ranges::count(list.values, given) > 0) {
-      choice = given;
-    } else if (pass != Pass::kKeep) {
-      choice = LeastLoss(given, list.values);
+  for (const auto& inlet : node.inlets) {
+    if (inlet->type() != outlet.type()) continue;
+    const SharedList<T>& given = ListOf<T>(*inlet);
+    if (given.settled() && (list.any || std::ranges::count(list.values, given.values[0]) > 0)) {
+      choice = given.values[0];
+    } else if (given.settled() && pass != Pass::kKeep) {
+      choice = LeastLoss(given.values[0], list.values);
     }
-  } else if (pass == Pass::kAny) {
+    if (choice || pass != Pass::kKeep) break;
+  }
+  if (!choice && pass == Pass::kAny) {
     choice = list.values.empty() ? Property<T>::kDefault : list.values[0];
   }
   if (!choice) return false;

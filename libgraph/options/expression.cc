@@ -25,23 +25,8 @@ constexpr std::string_view kBuiltIn =
     "gte|hypot|if|ifnot|isinf|isnan|ld|lerp|log|lt|lte|max|min|mod|not|pow|print|random|root|round|"
     "sgn|sin|sinh|sqrt|squish|st|tan|tanh|taylor|time|trunc|while|E|PHI|PI|QP2LAMBDA|inf|nan";
 
-// libavutil reports a bad expression in its global log, unless the context lowers the level.
-struct QuietContext {
-  const AVClass* av_class;
-  int level_offset;
-};
-
-QuietContext Quiet() {
-  static const AVClass kClass = [] {
-    AVClass av_class = {};
-    av_class.class_name = "expression";
-    av_class.item_name = av_default_item_name;
-    av_class.version = LIBAVUTIL_VERSION_INT;
-    av_class.log_level_offset_offset = offsetof(QuietContext, level_offset);
-    return av_class;
-  }();
-  return {&kClass, AV_LOG_TRACE};
-}
+// Added to the level of libavutil's own complaints, it keeps them out of the global log.
+constexpr int kSilence = AV_LOG_TRACE;
 
 bool IsNameChar(char c) { return absl::ascii_isalnum(c) || c == '_'; }
 
@@ -114,10 +99,9 @@ absl::Status Expression::Parse(std::string_view text) {
   names.push_back(nullptr);
 
   std::string source(text);
-  QuietContext quiet = Quiet();
   AVExpr* parsed = nullptr;
-  if (av_expr_parse(&parsed, source.c_str(), names.data(), nullptr, nullptr, nullptr, nullptr, 0,
-                    &quiet) < 0) {
+  if (av_expr_parse(&parsed, source.c_str(), names.data(), nullptr, nullptr, nullptr, nullptr,
+                    kSilence, nullptr) < 0) {
     return Explain(text, *scope_);
   }
   parsed_.reset(parsed, av_expr_free);

@@ -112,7 +112,7 @@ class EveryFilter : public ::testing::TestWithParam<std::string> {
     ASSERT_TRUE(IsOk(plain));
     EXPECT_NE(*plain, "");
     change(trial);
-    EXPECT_EQ(Run(trial), plain);
+    EXPECT_EQ(Run(trial).value_or("a failure"), *plain);
   }
 
   bool Takes(MediaType type) const {

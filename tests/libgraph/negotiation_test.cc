@@ -114,7 +114,7 @@ TEST(LeastLoss, OfPictures) {
   };
   for (const Case& each : std::initializer_list<Case>{
            {AV_PIX_FMT_YUV420P10, "yuv420p|yuv420p12|gray16", AV_PIX_FMT_YUV420P12},
-           {kYuv444, "yuv420p|yuv422p|gray", AV_PIX_FMT_YUV422P},
+           {AV_PIX_FMT_YUV422P, "yuv420p|yuv444p|gray", kYuv444},
            {AV_PIX_FMT_RGBA, "rgb24|argb|yuv420p", AV_PIX_FMT_ARGB},
            {kYuv420, "gray|nv12", AV_PIX_FMT_NV12},
            {kYuv420, "yuv444p16|yuv422p", AV_PIX_FMT_YUV422P}}) {
