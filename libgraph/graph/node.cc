@@ -265,7 +265,8 @@ absl::Status Node::Deliver(int input, Frame frame) {
   if (checker_ != nullptr) checker_->Received(frame);
   return Guard([&] {
     Inlet& inlet = *inlets[input];
-    if (input == 0 && has_commands_) {
+    // The first input is the clock for commands, while it lasts.
+    if (has_commands_ && (input == 0 || inlets[0]->ended)) {
       FGRAPH_RETURN_IF_ERROR(RunCommands(Seconds(frame.info().pts, inlet.link->format.time_base)));
     }
     FGRAPH_ASSIGN_OR_RETURN(frame, inlet.Accept(std::move(frame)));
