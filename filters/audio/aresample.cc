@@ -1,4 +1,5 @@
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "fgraph/convert.h"
@@ -17,7 +18,7 @@ FormatList<T> OnlyOrAny(const std::optional<T>& value) {
 class Resample final : public Filter {
  public:
   Resample() {
-    AddInput({.type = MediaType::kAudio});
+    AddInput({.type = MediaType::kAudio, .min_perms = Perms::kRead | Perms::kPreserve});
     AddOutput({.type = MediaType::kAudio});
     options()
         .Add("sample_rate|osr|out_sample_rate", &rate_, "The rate to make; 0 for what suits.")
@@ -37,11 +38,15 @@ class Resample final : public Filter {
   }
 
  private:
+  absl::Status Init() override {
+    if (!channels_) return absl::OkStatus();
+    if (!layout_) layout_ = ChannelLayout::Default(*channels_);
+    if (layout_->channels == *channels_) return absl::OkStatus();
+    return InvalidOption("och", Cat(*layout_, " has ", layout_->channels, " channels, not ",
+                                    *channels_, "; give the layout alone"));
+  }
+
   absl::Status QueryFormats(FormatQuery& query) override {
-    if (channels_ && !layout_) layout_ = ChannelLayout::Default(*channels_);
-    if (channels_ && layout_->channels != *channels_) {
-      return InvalidOption("och", Cat(*layout_, " has ", layout_->channels, " channels"));
-    }
     query.Set(output(), OnlyOrAny(format_));
     query.Set(output(), OnlyOrAny(rate_ > 0 ? std::optional(rate_) : std::nullopt));
     query.Set(output(), OnlyOrAny(layout_));
@@ -52,28 +57,46 @@ class Resample final : public Filter {
     StreamFormat& out = output().mutable_format();
     out.time_base = {1, out.sample_rate};
     idle_ = !tuned_ && FrameShape::Of(input().format()) == FrameShape::Of(out);
-    return resampler_.Open(input().format(), out);
+    if (!idle_) return resampler_.Open(input().format(), out);
+    input().ForwardBuffers(output());
+    return absl::OkStatus();
   }
 
   absl::StatusOr<Flow> RequestFrame(int /*output*/) override {
+    if (waiting_) {
+      FGRAPH_RETURN_IF_ERROR(Advance());
+      if (waiting_) return Flow::kProgress;
+    }
     if (input().Request() != Flow::kEnd) return Flow::kProgress;
+    if (idle_) return Flow::kEnd;
     FGRAPH_ASSIGN_OR_RETURN(Frame rest, resampler_.Drain(allocate_));
     if (rest) {
       output().Push(std::move(rest));
-    } else {
-      output().End();
+      return Flow::kProgress;
     }
-    return Flow::kProgress;
+    // Following timestamps can move the end away from the input's.
+    if (tuned_) output().End();
+    return Flow::kEnd;
   }
 
   absl::Status FilterFrame(int /*input*/, Frame frame) override {
-    if (idle_) {
-      std::int64_t& pts = frame.info().pts;
-      pts = Rescale(pts, input().format().time_base, output().format().time_base);
-    } else {
-      FGRAPH_ASSIGN_OR_RETURN(frame, resampler_.Convert(frame, allocate_));
+    if (!idle_) {
+      waiting_ = std::move(frame);
+      return Advance();
     }
-    if (frame) output().Push(std::move(frame));
+    std::int64_t& pts = frame.info().pts;
+    pts = Rescale(pts, input().format().time_base, output().format().time_base);
+    output().Push(std::move(frame));
+    return absl::OkStatus();
+  }
+
+  // Pushes a piece of the gap before the waiting frame or, when none is left, converts the frame.
+  absl::Status Advance() {
+    FGRAPH_ASSIGN_OR_RETURN(Frame out, resampler_.FillGap(waiting_.info().pts, allocate_));
+    if (!out) {
+      FGRAPH_ASSIGN_OR_RETURN(out, resampler_.Convert(std::exchange(waiting_, {}), allocate_));
+    }
+    if (out) output().Push(std::move(out));
     return absl::OkStatus();
   }
 
@@ -85,7 +108,8 @@ class Resample final : public Filter {
   Resampler resampler_;
   const Resampler::Allocate allocate_ = [this](int count) { return output().NewFrame(count); };
   bool tuned_ = false;  // It has options of libswresample's, which may change the sound.
-  bool idle_ = false;
+  bool idle_ = false;   // There is nothing to convert.
+  Frame waiting_;
 };
 
 }  // namespace

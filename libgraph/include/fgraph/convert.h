@@ -56,6 +56,11 @@ class Resampler {
   // empty frame if none are.
   absl::StatusOr<Frame> Convert(const Frame& frame, const Allocate& allocate);
 
+  // Where options such as "async" fill gaps in the timestamps, Convert() makes all the silence at
+  // once. To bound the memory, first call this with the frame's time until the result is empty:
+  // it returns a long gap a piece at a time. The sound is the same either way.
+  absl::StatusOr<Frame> FillGap(std::int64_t pts, const Allocate& allocate);
+
   // At the end of the stream, returns the samples still held. Call it until the frame is empty.
   absl::StatusOr<Frame> Drain(const Allocate& allocate);
 
