@@ -4,7 +4,11 @@ filters_private = include_directories('.')
 # Each file defines `void Register<ItsName>(Registry&)`, and the list of those is made from this.
 filter_files = [
   # Audio.
+  'audio/amix.cc',
   'audio/aresample.cc',
+  'audio/volume.cc',
+  'sources/anullsrc.cc',
+  'sources/sine.cc',
 
   # Routing.
   'routing/buffer.cc',

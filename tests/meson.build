@@ -35,6 +35,9 @@ suites = {
     'filters/every_filter_test.cc',
   ],
   'audio': [
+    'filters/audio/gain_test.cc',
+    'filters/audio/resample_test.cc',
+    'filters/audio/sources_test.cc',
   ],
   'routing': [
     'filters/routing/routing_test.cc',
