@@ -99,10 +99,13 @@ absl::Status Decoder::FilterFrame(int /*input*/, Frame frame) {
   const AVPacket& packet = PacketOf(frame);
   // An empty packet would be taken for the end of the stream.
   if (packet.size == 0) return absl::OkStatus();
-  // After a gap between packets, however small, sound goes by the file's clock again.
-  if (packet.pts != kNoTime && packet.duration > 0) {
-    if (packet.pts > packet_end_) audio_clock_ = kNoTime;
-    packet_end_ = av_sat_add64(packet.pts, packet.duration);
+  // As in ffmpeg, sound goes by the file's clock again after any step longer than a packet, so that
+  // both cut it at the same samples.
+  if (packet.pts != kNoTime) {
+    if (packet.duration > 0 && packet.pts > av_sat_add64(packet_pts_, packet.duration)) {
+      audio_clock_ = kNoTime;
+    }
+    packet_pts_ = packet.pts;
   }
   return Tolerate(avcodec_send_packet(codec_.get(), &packet));
 }

@@ -33,7 +33,7 @@ class Decoder final : public Filter {
   bool flushed_ = false;
   std::int64_t errors_ = 0;
   std::int64_t next_pts_ = 0;
-  std::int64_t packet_end_ = kNoTime;
+  std::int64_t packet_pts_ = kNoTime;
   std::int64_t audio_clock_ = kNoTime;  // For av_rescale_delta().
 };
 

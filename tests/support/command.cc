@@ -86,9 +86,13 @@ std::string InFolder::Ffprobe(std::string_view arguments) const {
   const std::string theirs = Essence(Ffmpeg(line));
   if (ours == theirs && ours.find(" at ") != std::string::npos)
     return ::testing::AssertionSuccess();
+  const auto from = std::ranges::mismatch(ours, theirs).in1 - ours.begin();
+  const auto excerpt = [&](const std::string& text) {
+    return text.substr(text.rfind('\n', from) + 1, 200);
+  };
   return ::testing::AssertionFailure() << arguments << "\nfgraph:\n"
-                                       << ours << "ffmpeg:\n"
-                                       << theirs;
+                                       << excerpt(ours) << "\nffmpeg:\n"
+                                       << excerpt(theirs);
 }
 
 void InFolder::MakeClip() const {
