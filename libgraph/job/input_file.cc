@@ -70,8 +70,11 @@ absl::Status InputFile::OpenFile(const std::optional<std::string>& format) {
   file->interrupt_callback = InterruptOnCancel(network_->context());
   Dictionary offered;
   options_.OfferToDemuxer(offered);
+  const bool has_options = offered.first_key() != nullptr;
   const int opened =
       avformat_open_input(&file, ResolveUrl(url_).c_str(), demuxer, offered.address());
+  // Some demuxers say this of a file that is not theirs.
+  if (opened == AVERROR(EINVAL) && !has_options) return CannotOpen(AVERROR_INVALIDDATA);
   if (opened < 0) return CannotOpen(opened);
   owned_file_.reset(file);
   file_ = file;

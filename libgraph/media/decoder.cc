@@ -58,8 +58,8 @@ absl::Status Decoder::QueryFormats(FormatQuery& query) {
 absl::Status Decoder::Configure() {
   output().mutable_format() = format_;
   codec_->pkt_timebase = ToAV(input().format().time_base);
-  return CheckAV(avcodec_open2(codec_.get(), nullptr, nullptr),
-                 Cat("cannot open the ", codec_->codec->name, " decoder of ", name()));
+  const std::string doing = Cat("cannot open the ", codec_->codec->name, " decoder of ", name());
+  return CheckAV(avcodec_open2(codec_.get(), nullptr, nullptr), doing);
 }
 
 absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {

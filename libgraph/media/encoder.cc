@@ -14,7 +14,10 @@
 namespace fgraph::internal {
 
 Encoder::Encoder(CodecPtr codec, AVStream& stream, Settings settings)
-    : codec_(std::move(codec)), stream_(&stream), settings_(std::move(settings)) {
+    : codec_(std::move(codec)),
+      codec_name_(codec_->codec->name),
+      stream_(&stream),
+      settings_(std::move(settings)) {
   AddInput({.type = TypeOf(stream)});
   AddOutput({.type = MediaType::kData});
 }
@@ -31,8 +34,8 @@ absl::Status Encoder::Offer(FormatQuery& query, const std::vector<T>& requested,
     std::vector<std::string> names;
     names.reserve(allowed.size());
     for (const T& value : allowed) names.push_back(fgraph::ToString(value));
-    const std::string refusal = Cat(codec_->codec->name, " does not take the ", Property<T>::kName,
-                                    " ", choice, ", only ", Enumerate(names));
+    const std::string refusal = Cat(codec_name_, " does not take the ", Property<T>::kName, " ",
+                                    choice, ", only ", Enumerate(names));
     // Scripts give every encoder -pix_fmt yuv420p, and count on ffmpeg to find the nearest.
     if (input().type() == MediaType::kAudio) return Invalid(name(), ": ", refusal);
     choice = LeastLoss(choice, allowed);
@@ -97,7 +100,7 @@ absl::Status Encoder::Configure() {
   if (const int code = avcodec_open2(codec_.get(), nullptr, nullptr); code < 0) {
     const bool odd = video && (format.width % (1 << input().layout().chroma_shift_x) != 0 ||
                                format.height % (1 << input().layout().chroma_shift_y) != 0);
-    return Failed(name(), ": ", codec_->codec->name, " cannot encode ", format,
+    return Failed(name(), ": ", codec_name_, " cannot encode ", format,
                   odd ? "; make both sides even, as with crop=trunc(iw/2)*2:trunc(ih/2)*2"
                       : Cat(" with these options: ", ErrorText(code)));
   }
@@ -108,7 +111,7 @@ absl::Status Encoder::Configure() {
     frame_samples_ = codec_->frame_size;
   }
   Log(LogLevel::kInfo,
-      Cat(codec_->codec->name, ", ", format,
+      Cat(codec_name_, ", ", format,
           format.frame_rate.known()
               ? Cat(", ", std::round(format.frame_rate.value() * 100) / 100, " fps")
               : ""));
@@ -117,7 +120,7 @@ absl::Status Encoder::Configure() {
 
 absl::Status Encoder::Check(int code) const {
   if (code >= 0) return absl::OkStatus();
-  return CheckAV(code, Cat(name(), ": ", codec_->codec->name, " failed"));
+  return CheckAV(code, Cat(name(), ": ", codec_name_, " failed"));
 }
 
 absl::StatusOr<Flow> Encoder::RequestFrame(int /*output*/) {

@@ -39,6 +39,7 @@ class Encoder final : public Filter {
   absl::Status Check(int code) const;
 
   CodecPtr codec_;
+  const char* codec_name_;  // A context that fails to open forgets its codec.
   AVStream* stream_;
   Settings settings_;
   std::int64_t sent_ = 0;

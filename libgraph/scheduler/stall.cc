@@ -70,7 +70,7 @@ Channel* FindSpillway(const Channel& full, std::size_t task_count) {
       if (output->to == nullptr) continue;
       if (!output->to->node->role.muxer) {
         walk.Add(output->to);
-      } else if (!output->queue.empty() && !output->requested) {
+      } else if (!output->requested && (output->open() || !output->queue.empty())) {
         spillway = output;
       }
     }
