@@ -12,10 +12,6 @@ class HorizontalFlip final : public RowFilter {
     return absl::OkStatus();
   }
 
-  absl::StatusOr<Traits> BeginFrame(const Frame& /*frame*/) override {
-    return Traits{.in_place = true};
-  }
-
   void FilterRow(const Row& row) const override {
     kernels::MirrorRow(row.in, row.out, row.width, row.bytes / row.width);
   }

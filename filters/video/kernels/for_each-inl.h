@@ -1,4 +1,4 @@
-// The loop over a row that kernels share. It is compiled once for each target, hence the guard.
+// What kernels share. It is compiled once for each target, hence the guard.
 #if defined(FGRAPH_FOR_EACH_INL_H_) == defined(HWY_TARGET_TOGGLE)
 #ifdef FGRAPH_FOR_EACH_INL_H_
 #undef FGRAPH_FOR_EACH_INL_H_
@@ -12,6 +12,9 @@ HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+
+// Byte shuffles stay within blocks of this size.
+inline constexpr int kBlockBytes = 16;
 
 template <class D>
 inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(D()));

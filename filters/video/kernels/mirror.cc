@@ -1,5 +1,8 @@
 #include "video/kernels/mirror.h"
 
+#include <array>
+#include <cstring>
+
 #include "video/kernels/targets.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -8,89 +11,73 @@
 
 #include "video/kernels/for_each-inl.h"
 
-// A row is worked from both ends inwards, reading a run at each end before writing either. So it
-// can be mirrored in place, and the last two runs may overlap.
+// The input is read forwards and the output written backwards. Processors prefetch that far better
+// than the opposite, or than working inwards from both ends, which could be done in place.
 
 HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
 namespace {
 
-// Mirrors all but the `done` pixels at each end.
+// Mirrors the input's pixels from number `x` on.
 HWY_INLINE void MirrorPixels(const std::uint8_t* in, std::uint8_t* out, int width, int step,
-                             int done) {
-  for (int left = done * step, right = (width - done - 1) * step; left <= right;
-       left += step, right -= step) {
-    for (int i = 0; i < step; ++i) {
-      const std::uint8_t first = in[left + i];
-      out[left + i] = in[right + i];
-      out[right + i] = first;
-    }
-  }
+                             int x) {
+  for (; x < width; ++x) std::memcpy(out + ((width - 1 - x) * step), in + (x * step), step);
 }
 
 #if HWY_TARGET != HWY_SCALAR
 
-template <class D>
-HWY_INLINE hn::Vec<D> Reversed(D d, hn::Vec<D> v) {
-  if constexpr (sizeof(hn::TFromD<D>) == 1) {
-    const hn::RepartitionToWide<D> pairs;
-    const auto reversed = hn::Reverse(pairs, hn::BitCast(pairs, v));
-    return hn::BitCast(d, hn::Or(hn::ShiftLeft<8>(reversed), hn::ShiftRight<8>(reversed)));
-  } else {
-    return hn::Reverse(d, v);
-  }
+// Reverses the whole pixels at the start of each 16-byte block, and moves them to its end.
+template <int kStep, class D>
+HWY_INLINE hn::Vec<D> MirrorWithinBlocks(D d, hn::Vec<D> v) {
+  alignas(kBlockBytes) static constexpr auto kSources = [] {
+    std::array<std::uint8_t, kBlockBytes> sources = {};
+    for (int i = 0; i < kBlockBytes / kStep * kStep; ++i) {
+      sources[kBlockBytes - ((i / kStep + 1) * kStep) + (i % kStep)] = i;
+    }
+    return sources;
+  }();
+  return hn::TableLookupBytes(v, hn::LoadDup128(d, kSources.data()));
 }
 
-// Goes on from `done` pixels at each end while a run fits between them; returns how many are done
-// then. A pixel is `kParts` lanes.
-template <int kParts, class D, class T = hn::TFromD<D>>
-HWY_INLINE int MirrorRuns(D d, const T* in, T* out, int width, int done) {
-  for (; done + kLanes<D> <= width - done; done += kLanes<D>) {
-    const int left = done * kParts;
-    const int right = (width - done - kLanes<D>)*kParts;
-    if constexpr (kParts == 1) {
-      const auto first = hn::LoadU(d, in + left);
-      hn::StoreU(Reversed(d, hn::LoadU(d, in + right)), d, out + left);
-      hn::StoreU(Reversed(d, first), d, out + right);
-    } else {
-      hn::Vec<D> l0, l1, l2, r0, r1, r2;
-      hn::LoadInterleaved3(d, in + left, l0, l1, l2);
-      hn::LoadInterleaved3(d, in + right, r0, r1, r2);
-      hn::StoreInterleaved3(Reversed(d, r0), Reversed(d, r1), Reversed(d, r2), d, out + left);
-      hn::StoreInterleaved3(Reversed(d, l0), Reversed(d, l1), Reversed(d, l2), d, out + right);
-    }
+// Goes on from the input's pixel `x` while a vector fits, and returns where it stopped. Bytes of a
+// vector that make no whole pixel land where the next pixels will.
+template <int kStep, class D>
+HWY_INLINE int MirrorVectors(D d, const std::uint8_t* in, std::uint8_t* out, int width, int x) {
+  for (; (width - x) * kStep >= kLanes<D>; x += kLanes<D> / kStep) {
+    const auto mirrored = MirrorWithinBlocks<kStep>(d, hn::LoadU(d, in + (x * kStep)));
+    hn::StoreU(hn::ReverseBlocks(d, mirrored), d, out + (((width - x) * kStep) - kLanes<D>));
   }
-  return done;
+  return x;
 }
 
 #endif
 
-template <class T, int kParts>
+template <int kStep>
 void Mirror(const std::uint8_t* in, std::uint8_t* out, int width) {
-  int done = 0;
+  int x = 0;
 #if HWY_TARGET != HWY_SCALAR
-  const auto* from = reinterpret_cast<const T*>(in);
-  auto* to = reinterpret_cast<T*>(out);
-  done = MirrorRuns<kParts>(hn::ScalableTag<T>(), from, to, width, done);
-  done = MirrorRuns<kParts>(hn::Full128<T>(), from, to, width, done);
+  if constexpr (kBlockBytes % kStep == 0) {
+    x = MirrorVectors<kStep>(hn::ScalableTag<std::uint8_t>(), in, out, width, x);
+  }
+  x = MirrorVectors<kStep>(hn::Full128<std::uint8_t>(), in, out, width, x);
 #endif
-  MirrorPixels(in, out, width, sizeof(T) * kParts, done);
+  MirrorPixels(in, out, width, kStep, x);
 }
 
 void MirrorRow(const std::uint8_t* in, std::uint8_t* out, int width, int step) {
   switch (step) {
     case 1:
-      return Mirror<std::uint8_t, 1>(in, out, width);
+      return Mirror<1>(in, out, width);
     case 2:
-      return Mirror<std::uint16_t, 1>(in, out, width);
+      return Mirror<2>(in, out, width);
     case 3:
-      return Mirror<std::uint8_t, 3>(in, out, width);
+      return Mirror<3>(in, out, width);
     case 4:
-      return Mirror<std::uint32_t, 1>(in, out, width);
+      return Mirror<4>(in, out, width);
     case 6:
-      return Mirror<std::uint16_t, 3>(in, out, width);
+      return Mirror<6>(in, out, width);
     case 8:
-      return Mirror<std::uint64_t, 1>(in, out, width);
+      return Mirror<8>(in, out, width);
     default:
       return MirrorPixels(in, out, width, step, 0);
   }

@@ -5,7 +5,7 @@
 
 namespace fgraph::kernels {
 
-// Copies `width` pixels of `step` bytes each, last first. `out` may be `in`.
+// Copies `width` pixels of `step` bytes each, last first. The rows must not overlap.
 void MirrorRow(const std::uint8_t* in, std::uint8_t* out, int width, int step);
 
 }  // namespace fgraph::kernels

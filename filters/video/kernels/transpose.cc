@@ -1,5 +1,7 @@
 #include "video/kernels/transpose.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -21,8 +23,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
 namespace {
-
-constexpr int kBlockBytes = 16;
 
 struct Planes {
   const std::uint8_t* in;
@@ -48,6 +48,8 @@ HWY_INLINE void TransposePixels(Planes planes, int width, int begin, int end, in
 }
 
 #if HWY_TARGET != HWY_SCALAR
+
+constexpr int kCacheLineBytes = 64;
 
 // A vector whose blocks lie `stride` bytes apart in memory.
 template <class D>
@@ -98,6 +100,16 @@ struct Tile {
   // How many pixels of each input row past its own a tile reads.
   static constexpr int kOverread = ((kBlockBytes + kStep - 1) / kStep) - kHeight;
 
+  // Processors cannot follow so many rows at once by themselves. Tiles one above another read the
+  // same cache lines, so they take turns at asking for them.
+  static HWY_INLINE void Prefetch(Planes planes, int turn) {
+    constexpr int kTurns = std::min(kCacheLineBytes / kBlockBytes, kWidth);
+    constexpr int kShare = kWidth / kTurns;
+    for (int i = 0; i < kShare; ++i)
+      hwy::Prefetch(planes.From((turn % kTurns * kShare) + i, 0, kStep).in);
+    for (int i = 0; i < kHeight; ++i) hwy::Prefetch(planes.From(kWidth - 1, i, kStep).out);
+  }
+
   static HWY_INLINE void Transpose(Planes planes) {
     const D d;
     const hn::Repartition<hwy::UnsignedFromSize<kPaddedStep>, D> pixels;
@@ -141,14 +153,13 @@ int TransposeTiles(D /*d*/, Planes planes, int width, int height) {
   using T = Tile<kStep, D>;
   height -= T::kOverread;
   if (width < T::kWidth || height < T::kHeight) return 0;
-  constexpr int kBand = 64;
-  for (int top = 0; top < height; top += kBand) {
-    const int bottom = std::min(top + kBand, height);
-    for (int x = 0; x < width; x += T::kWidth) {
-      for (int y = top; y < bottom; y += T::kHeight) {
-        T::Transpose(
-            planes.From(std::min(x, width - T::kWidth), std::min(y, height - T::kHeight), kStep));
-      }
+  const int last_x = width - T::kWidth;
+  const int last_y = height - T::kHeight;
+  for (int x = 0; x < width; x += T::kWidth) {
+    for (int y = 0; y < height; y += T::kHeight) {
+      const int top = std::min(y, last_y);
+      T::Prefetch(planes.From(std::min(x + T::kWidth, last_x), top, kStep), y / T::kHeight);
+      T::Transpose(planes.From(std::min(x, last_x), top, kStep));
     }
   }
   return height;

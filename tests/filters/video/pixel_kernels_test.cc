@@ -114,10 +114,6 @@ TEST_P(Kernel, MirrorRow) {
       }
       MirrorRow(in.data(), out.data(), width, step);
       ASSERT_EQ(out, expected) << width << " of " << step;
-
-      std::copy_n(in.data(), bytes, out.data());
-      MirrorRow(out.data(), out.data(), width, step);
-      ASSERT_EQ(out, expected) << width << " of " << step << " in place";
     }
   }
 }
