@@ -1,7 +1,5 @@
 #include "video/kernels/transpose.h"
 
-#include <hwy/cache_control.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -50,6 +48,11 @@ HWY_INLINE void TransposePixels(Planes planes, int width, int begin, int end, in
 #if HWY_TARGET != HWY_SCALAR
 
 constexpr int kCacheLineBytes = 64;
+
+// Into the second-level cache: hwy::Prefetch() aims at the first, which halves the speed on Zen.
+HWY_INLINE void PrefetchLine(const std::uint8_t* byte) {
+  __builtin_prefetch(byte, /*rw=*/0, /*locality=*/2);
+}
 
 // A vector whose blocks lie `stride` bytes apart in memory.
 template <class D>
@@ -106,8 +109,8 @@ struct Tile {
     constexpr int kTurns = std::min(kCacheLineBytes / kBlockBytes, kWidth);
     constexpr int kShare = kWidth / kTurns;
     for (int i = 0; i < kShare; ++i)
-      hwy::Prefetch(planes.From((turn % kTurns * kShare) + i, 0, kStep).in);
-    for (int i = 0; i < kHeight; ++i) hwy::Prefetch(planes.From(kWidth - 1, i, kStep).out);
+      PrefetchLine(planes.From((turn % kTurns * kShare) + i, 0, kStep).in);
+    for (int i = 0; i < kHeight; ++i) PrefetchLine(planes.From(kWidth - 1, i, kStep).out);
   }
 
   static HWY_INLINE void Transpose(Planes planes) {
