@@ -238,7 +238,8 @@ TEST(Overlay, WorksInYuv420UnlessTold) {
                                        NoiseClip(Video(AV_PIX_FMT_RGBA), 1)))
         .format.pixel_format;
   };
-  EXPECT_EQ(format("overlay"), AV_PIX_FMT_YUV420P);
+  // As in ffmpeg, a main picture that has to be converted takes on the overlay's alpha.
+  EXPECT_EQ(format("overlay"), AV_PIX_FMT_YUVA420P);
   EXPECT_EQ(format("overlay=format=5"), AV_PIX_FMT_RGB24);
   EXPECT_EQ(format("overlay=format=auto"), AV_PIX_FMT_RGBA);
 }
