@@ -43,7 +43,12 @@ HWY_INLINE hn::Vec<D> MirrorWithinBlocks(D d, hn::Vec<D> v) {
 // vector that make no whole pixel land where the next pixels will.
 template <int kStep, class D>
 HWY_INLINE int MirrorVectors(D d, const std::uint8_t* in, std::uint8_t* out, int width, int x) {
+  // Stores that run backwards are slow to fetch their cache lines, so ask for those of the next
+  // row, which most likely follows. A wrong guess is harmless: a prefetch accesses nothing.
+  const auto next_row = reinterpret_cast<std::uintptr_t>(out + (width * kStep));
   for (; (width - x) * kStep >= kLanes<D>; x += kLanes<D> / kStep) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past its array.
+    __builtin_prefetch(reinterpret_cast<const void*>(next_row + (x * kStep)), /*rw=*/1);
     const auto mirrored = MirrorWithinBlocks<kStep>(d, hn::LoadU(d, in + (x * kStep)));
     hn::StoreU(hn::ReverseBlocks(d, mirrored), d, out + (((width - x) * kStep) - kLanes<D>));
   }
