@@ -1,7 +1,6 @@
 #include "fgraph/row_filter.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "frame/buffer.h"
 
@@ -37,7 +36,7 @@ void RowFilter::FilterRows(const Frame& in, WritableFrame& out, unsigned planes)
         if (filtered) {
           FilterRow({p, y, from.width, from.row_bytes, from.row(y), to.row(y)});
         } else {
-          std::memcpy(to.row(y), from.row(y), from.row_bytes);
+          internal::CopyRow(from.row(y), to.row(y), from.row_bytes);
         }
       }
     }

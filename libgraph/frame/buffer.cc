@@ -1,5 +1,7 @@
 #include "frame/buffer.h"
 
+#include <cstring>
+
 #include "fgraph/limits.h"
 #include "frame/seal.h"
 
@@ -60,6 +62,14 @@ std::size_t VisibleBytes(const Frame& frame) {
     bytes += static_cast<std::size_t>(plane.row_bytes) * plane.height;
   }
   return bytes;
+}
+
+// glibc copies a few kilobytes backwards when both rows lie alike in their pages, as those of
+// pooled pictures do. Out of cache, that took three times as long.
+void CopyRow(const std::uint8_t* from, std::uint8_t* to, int bytes) {
+  int i = 0;
+  for (; i <= bytes - kAlignment; i += kAlignment) std::memcpy(to + i, from + i, kAlignment);
+  std::memcpy(to + i, from + i, bytes - i);
 }
 
 std::string ToString(const FrameShape& shape) {

@@ -74,6 +74,8 @@ absl::Status CheckShape(const FrameShape& shape);
 int PointerCount(const FrameShape& shape);
 // The bytes of samples that a frame shows.
 std::size_t VisibleBytes(const Frame& frame);
+// Like memcpy(), but always forwards.
+void CopyRow(const std::uint8_t* from, std::uint8_t* to, int bytes);
 std::string ToString(const FrameShape& shape);
 
 inline constexpr int kPaletteColors = 256;

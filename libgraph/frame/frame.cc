@@ -4,7 +4,6 @@
 #include <array>
 #include <cstdio>
 #include <cstdlib>
-#include <cstring>
 
 #include "frame/buffer.h"
 #include "frame/pool.h"
@@ -293,7 +292,7 @@ void CopyRows(const Frame& from, WritableFrame& to, int begin, int end) {
     const Plane out = to.mutable_plane(p);
     const int last = video ? pixels.PlaneHeight(p, end) : end;
     for (int y = video ? pixels.PlaneHeight(p, begin) : begin; y < last; ++y) {
-      std::memcpy(out.row(y), in.row(y), in.row_bytes);
+      internal::CopyRow(in.row(y), out.row(y), in.row_bytes);
     }
   }
   if (begin == 0) std::ranges::copy(from.palette(), to.mutable_palette().begin());
