@@ -18,6 +18,7 @@ constexpr auto kRetryPeriod = std::chrono::milliseconds(1);
 constexpr int kMaxEmptyAnswers = 100'000;
 // While draining, a filter that makes more frames than this from no input is taken as endless.
 constexpr int kMaxUnprompted = 4'096;
+constexpr std::size_t kManyPads = 16;
 constexpr std::int64_t kHasFrames = std::int64_t{1} << 62;
 
 std::string Describe(const Channel& channel) {
@@ -159,12 +160,14 @@ std::optional<Flow> Scheduler::Relieve(Lock& lock, Channel* pulled) {
   const bool quiet = running_ == 0 && ready_.empty();
   if (diagnosis.spillway != nullptr) {
     diagnosis.spillway->requested = true;
+    Update(diagnosis.spillway->from);
     Update(diagnosis.spillway->to);
   } else if (diagnosis.full != nullptr) {
-    Channel& full = *diagnosis.full;
-    // A burst of frames may have left the queue far past its limit.
-    for (full.slack += full.slack / 8; full.Blocks();) ++full.slack;
-    Update(full.from);
+    Task& blocked = *diagnosis.full->from;
+    for (Channel* output : blocked.outputs) {
+      if (output->Blocks()) output->Grow();
+    }
+    Update(&blocked);
   } else if (pulled != nullptr ? diagnosis.busy : !quiet) {
     RetrySources();
   } else if (pulled != nullptr || diagnosis.needs_application) {
@@ -234,7 +237,7 @@ void Scheduler::RunTurn(Lock& lock) {
   --running_;
   running_light_ -= light;
   if (task.state == State::kRunning) task.state = State::kIdle;
-  Update(&task);
+  if (task.state == State::kIdle && task.Next().kind != Step::Kind::kNone) Enqueue(&task);
   // Its cost decides how far its inputs read ahead.
   if (light == 1 && task.heavy()) {
     for (const Channel* input : task.inputs) Update(input->from);
@@ -366,11 +369,17 @@ Scheduler::Effects Scheduler::Apply(Lock& lock, Task& task) {
   return effects;
 }
 
+void Scheduler::Update(Task* task) {
+  if (task == nullptr || task->state != State::kIdle) return;
+  // With hundreds of neighbours, looking on behalf of each would take quadratic time. Such a task
+  // looks once, when its turn comes.
+  const bool wide = task->inputs.size() + task->outputs.size() > kManyPads;
+  if (wide || task->Next().kind != Step::Kind::kNone) Enqueue(task);
+}
+
 // Frames that are in the graph move on first, those nearest the outputs before the rest. That work
 // is finite, so the tasks that make new frames all get their turn, in the order they came.
-void Scheduler::Update(Task* task) {
-  if (task == nullptr || task->state != State::kIdle || task->Next().kind == Step::Kind::kNone)
-    return;
+void Scheduler::Enqueue(Task* task) {
   const bool has_frames =
       task->unprompted == 0 &&
       std::ranges::any_of(task->inputs, [](const Channel* in) { return !in->queue.empty(); });

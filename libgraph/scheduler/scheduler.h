@@ -57,7 +57,9 @@ class Scheduler {
     bool stopped = false;  // Ended an output or closed an input.
   };
   Effects Apply(Lock& lock, Task& task);
+  // Makes a task ready if what has changed gives it something to do.
   void Update(Task* task);
+  void Enqueue(Task* task);
   void Fail(absl::Status status);
 
   Context* context_;

@@ -1,6 +1,7 @@
 #include "scheduler/task.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "frame/buffer.h"
 
@@ -47,8 +48,24 @@ bool Channel::Blocks() const {
          queue.size() >= kPacketCount + slack;
 }
 
+void Channel::Grow() {
+  // A burst of frames may have left the queue far past its limit.
+  for (slack += slack / 8; Blocks();) ++slack;
+}
+
 bool Task::blocked() const {
   return outputs.size() > 1 && std::ranges::any_of(outputs, &Channel::Blocks);
+}
+
+std::size_t Task::Pressure() const {
+  std::size_t pressure = 0;
+  for (const Channel* input : inputs) {
+    // Running the filter does nothing for an input that it has not come to yet.
+    const bool reached =
+        input == inputs.front() || std::cmp_greater(input->frames, input->queue.size());
+    if (reached && input->Overfull()) pressure = std::max({pressure, input->bytes, std::size_t{1}});
+  }
+  return pressure;
 }
 
 Step Task::Next() const {
@@ -58,11 +75,17 @@ Step Task::Next() const {
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     if (inputs[i]->deliverable()) return {Step::Kind::kDeliver, static_cast<int>(i)};
   }
+  const std::size_t pressure = Pressure();
   const int count = static_cast<int>(outputs.size());
   for (int i = 1; i <= count; ++i) {
     const int pad = (last_output + i) % count;
     const Channel& output = *outputs[pad];
-    if (!output.waiting && !output.try_again && output.Wants()) return {Step::Kind::kRequest, pad};
+    if (output.waiting || output.try_again || !output.open()) continue;
+    // Frames that must wait flow on, like water, to wherever they take least room: a filter that
+    // would drop or shrink them should do so now.
+    const bool downhill =
+        pressure > 0 && (output.queue.empty() || output.bytes + output.frame_bytes < pressure);
+    if (downhill || output.Wants()) return {Step::Kind::kRequest, pad};
   }
   return {};
 }

@@ -47,8 +47,12 @@ struct Channel {
   std::size_t ReadAhead() const;
   // Whether the producer should be asked for a frame.
   bool Wants() const { return starved() || (open() && queue.size() < ReadAhead()); }
+  // Whether it holds frames that were pushed for the sake of another branch.
+  bool Overfull() const { return queue.size() > ReadAhead(); }
   // Whether it is so full that the producer must not run, even for its other outputs.
   bool Blocks() const;
+  // Raises that limit above what it holds.
+  void Grow();
 };
 
 struct Step {
@@ -76,6 +80,8 @@ struct Task {
 
   bool heavy() const { return cost > kHeavy || node->role.endpoint; }
   bool blocked() const;
+  // The bytes in its fullest overfull input, or 0.
+  std::size_t Pressure() const;
   Step Next() const;
 };
 

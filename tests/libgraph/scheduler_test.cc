@@ -168,6 +168,15 @@ TEST_P(Scheduling, UnbalancedInputsLoseNothing) {
   EXPECT_EQ(LongestQueue(outcome.links), 500);
 }
 
+TEST_P(Scheduling, ABranchThatIsNotNeededYetStillDropsWhatItCan) {
+  const Outcome outcome = RunGraph(
+      "source,split=3[a][b][c];[a]trim=end_frame=900[x];[b]vflip,trim=start_frame=950[y];"
+      "[c]split=1,fps=0.25[z];[x][y][z]concat=3",
+      Clips(), Using({{"source", Counter(1000)}}));
+  EXPECT_EQ(outcome.clip().frames.size(), 960);
+  EXPECT_LT(LongestQueue(outcome.links), kShortQueue);
+}
+
 TEST_P(Scheduling, QueuesStayShortBesideASlowBranch) {
   const Script slow =
       Sink([](const Frame&) { std::this_thread::sleep_for(std::chrono::microseconds(100)); });
@@ -192,6 +201,19 @@ TEST_P(Scheduling, AnEndlessBranchStarvesNoOther) {
   int count = 0;
   while (out.Pull()->flow == Flow::kProgress) ++count;
   EXPECT_EQ(count, 120);
+}
+
+TEST_P(Scheduling, ManyCutsOfOneStreamJoin) {
+  std::string cuts = "source[s];";
+  std::string labels;
+  for (int i = 0; i < 40; ++i) {
+    cuts += Cat("[s]trim=start_frame=", 5 * i, ":end_frame=", (5 * i) + 2, "[c", i, "];");
+    labels += Cat("[c", i, "]");
+  }
+  const Outcome outcome =
+      RunGraph(cuts + labels + "concat=40", Clips(), Using({{"source", Counter(200)}}));
+  ASSERT_EQ(outcome.clip().frames.size(), 80);
+  EXPECT_EQ(Digest(outcome.clip().frames[79]), Digest(Noise(FrameShape::Of(Video()), 196)));
 }
 
 TEST_P(Scheduling, NothingRecurses) {
