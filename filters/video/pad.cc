@@ -166,6 +166,8 @@ class PadPicture final : public Filter {
     const PixelLayout& layout = input().layout();
     across_ = Span::Of(static_cast<int>(width), x_, from.width, layout.chroma_shift_x);
     down_ = Span::Of(static_cast<int>(height), y_, from.height, layout.chroma_shift_y);
+    // As in ffmpeg, padding that only rounds an odd height up spares the last row.
+    if (down_.canvas - down_.end() == 1 << layout.chroma_shift_y) down_.length = from.height;
     from_ = from;
     return absl::OkStatus();
   }

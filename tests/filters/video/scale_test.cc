@@ -115,6 +115,15 @@ TEST(Scale, TakesFlagsInThreeWays) {
   }
 }
 
+TEST(Scale, ParametersKeepTheirFractions) {
+  const auto scaled = [](const char* parameters) {
+    return Digests(Filtered(Cat("scale=64:48", parameters), NoiseClip(Video(), 1)));
+  };
+  // The default cubic has B = 0 and C = 0.6.
+  EXPECT_EQ(scaled(":param0=0:param1=0.6"), scaled(""));
+  EXPECT_NE(scaled(":param0=0:param1=0"), scaled(""));
+}
+
 TEST(Scale, KeepsFieldsApart) {
   const auto combed = [](std::string_view graph, FieldOrder order) {
     Clip clip = SolidClip(Video(AV_PIX_FMT_GRAY8), {0});
