@@ -135,10 +135,12 @@ absl::StatusOr<Flow> Scheduler::Drive(Lock& lock, Channel* pulled) {
     if (ok && pulled != nullptr && !pulled->queue.empty()) return Flow::kProgress;
     if (ok && (pulled != nullptr ? !pulled->open() : unfinished_ == 0)) return Flow::kEnd;
 
-    const bool overdue = Clock::now() >= inspection;
-    if (overdue) inspection = Clock::now() + kInspectionPeriod;
-    if (ok && (overdue || (running_ == 0 && ready_.empty()))) {
+    const Clock::time_point now = Clock::now();
+    if (ok && (now >= inspection || (running_ == 0 && ready_.empty()))) {
       if (const std::optional<Flow> answer = Relieve(lock, pulled)) return *answer;
+      // However large the graph, most of the time goes on running it.
+      inspection =
+          Clock::now() + std::max<Clock::duration>(kInspectionPeriod, 8 * (Clock::now() - now));
       // The thread that was left the light work may have been caught in something long.
       if (status_.ok() && !ready_.empty()) RunTurn(lock);
     } else if (HasWork()) {
@@ -147,7 +149,7 @@ absl::StatusOr<Flow> Scheduler::Drive(Lock& lock, Channel* pulled) {
       const std::uint64_t ticket = context_->threads.ticket();
       ++idle_callers_;
       lock.unlock();
-      context_->threads.Idle(ticket, inspection);
+      context_->threads.Idle(ticket, ok ? std::optional(inspection) : std::nullopt);
       lock.lock();
       --idle_callers_;
     }

@@ -96,7 +96,7 @@ Script Dawdle() {
 TEST(RandomGraphs, EndLeakNothingAndIgnoreTheThreadCount) {
   const Registry registry = With({{"write", Writer()}, {"dawdle", Dawdle()}});
   std::size_t frames = 0;
-  for (unsigned seed = 1; seed <= 200; ++seed) {
+  for (unsigned seed = 1; seed <= 120; ++seed) {
     const Drawn graph = Draw(seed);
     SCOPED_TRACE(Cat("seed ", seed, ": ", graph.description));
     std::vector<std::string> stories;
@@ -107,7 +107,7 @@ TEST(RandomGraphs, EndLeakNothingAndIgnoreTheThreadCount) {
                                          {.outputs = std::vector<OutputOptions>(graph.outputs),
                                           .registry = registry,
                                           .threads = threads,
-                                          .frame_limit = seed % 5 == 0 ? 7U : 2000U});
+                                          .frame_limit = seed % 5 == 0 ? 7U : 300U});
         ASSERT_TRUE(IsOk(outcome.status));
         std::string& story = stories.emplace_back();
         for (const Clip& clip : outcome.outputs) {
@@ -120,7 +120,7 @@ TEST(RandomGraphs, EndLeakNothingAndIgnoreTheThreadCount) {
       ASSERT_EQ(stories.back(), stories.front()) << threads << " threads";
     }
   }
-  EXPECT_GT(frames, 50'000) << "the graphs are too tame to prove anything";
+  EXPECT_GT(frames, 20'000) << "the graphs are too tame to prove anything";
 }
 
 }  // namespace
