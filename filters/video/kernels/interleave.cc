@@ -15,7 +15,7 @@ namespace {
 template <int kStep>
 void Split(const std::uint8_t* pixels, ByteRows rows, int width) {
   ForEachVector<std::uint8_t>(width, [=](auto d, int x) HWY_ATTR {
-    std::array<hn::Vec<decltype(d)>, kStep> v;
+    hn::Vec<decltype(d)> v[kStep];
     const std::uint8_t* from = pixels + (x * kStep);
     if constexpr (kStep == 2) hn::LoadInterleaved2(d, from, v[0], v[1]);
     if constexpr (kStep == 3) hn::LoadInterleaved3(d, from, v[0], v[1], v[2]);
@@ -27,7 +27,7 @@ void Split(const std::uint8_t* pixels, ByteRows rows, int width) {
 template <int kStep>
 void Join(ByteRows rows, std::uint8_t* pixels, int width) {
   ForEachVector<std::uint8_t>(width, [=](auto d, int x) HWY_ATTR {
-    std::array<hn::Vec<decltype(d)>, kStep> v;
+    hn::Vec<decltype(d)> v[kStep];
     for (int i = 0; i < kStep; ++i) v[i] = hn::LoadU(d, rows[i] + x);
     std::uint8_t* to = pixels + (x * kStep);
     if constexpr (kStep == 2) hn::StoreInterleaved2(v[0], v[1], d, to);

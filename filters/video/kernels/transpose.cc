@@ -116,7 +116,7 @@ struct Tile {
   static HWY_INLINE void Transpose(Planes planes) {
     const D d;
     const hn::Repartition<hwy::UnsignedFromSize<kPaddedStep>, D> pixels;
-    using Rows = std::array<hn::Vec<decltype(pixels)>, kHeight>;
+    using Rows = hn::Vec<decltype(pixels)>[kHeight];
 
     Rows rows;
 #pragma GCC unroll 16
@@ -134,7 +134,8 @@ struct Tile {
         next[2 * i] = hn::InterleaveLower(pixels, rows[i], rows[i + (kHeight / 2)]);
         next[(2 * i) + 1] = hn::InterleaveUpper(pixels, rows[i], rows[i + (kHeight / 2)]);
       }
-      rows = next;
+#pragma GCC unroll 16
+      for (int i = 0; i < kHeight; ++i) rows[i] = next[i];
     }
 #pragma GCC unroll 16
     for (int i = 0; i < kHeight; ++i) {

@@ -192,7 +192,8 @@ TEST_P(Kernel, BlendPremultiplied) {
                    const int max = (1 << depth) - 1;
                    const double product = (under - how.zero) * (max - weight);
                    // To the nearest, except that ffmpeg's negative near-ties go up.
-                   const double kept = std::floor((product + (max / 2) + (product < 0)) / max);
+                   const double kept =
+                       std::floor((product + ((max - 1) / 2.0) + (product < 0)) / max);
                    return std::clamp(static_cast<int>(kept) + over + how.bias, 0, max);
                  });
   }
