@@ -51,6 +51,11 @@ double NumberOption(SwrContext* context, const char* name) {
   return av_opt_get_double(context, name, 0, &value) < 0 ? NAN : value;
 }
 
+// Initialising turns "async" and "first_pts" into this threshold.
+bool FollowsTimes(SwrContext* context) {
+  return NumberOption(context, "min_comp") < std::numeric_limits<float>::max();
+}
+
 }  // namespace
 
 class Resampler::Impl {
@@ -74,10 +79,9 @@ class Resampler::Impl {
     context_ = nullptr;
     FGRAPH_ASSIGN_OR_RETURN(context_, MakeContext());
 
-    // Initialising has turned "async" and "first_pts" into these two thresholds.
-    const double least = NumberOption(context_.get(), "min_comp");
-    follows_times_ = least < std::numeric_limits<float>::max();
-    tolerated_seconds_ = std::max(least, NumberOption(context_.get(), "min_hard_comp"));
+    follows_times_ = FollowsTimes(context_.get());
+    tolerated_seconds_ = std::max(NumberOption(context_.get(), "min_comp"),
+                                  NumberOption(context_.get(), "min_hard_comp"));
     const bool starts = NumberOption(context_.get(), "first_pts") > static_cast<double>(kNoTime);
     next_ = starts ? OutputSamples(OutputClock()) : kNoTime;
     // Between equal rates, libswresample initialises itself again when it first has to stretch.
@@ -135,9 +139,20 @@ class Resampler::Impl {
       FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(made, name, value));
       settings += Cat(settings.empty() ? " with " : ":", name, "=", value);
     }
+    // libswresample takes this value, and then aborts if it has to resample.
+    AVSampleFormat working = AV_SAMPLE_FMT_NONE;
+    if (av_opt_get_sample_fmt(made, "tsf", 0, &working) >= 0 && working == AV_SAMPLE_FMT_S64P) {
+      return Invalid("libswresample cannot work in s64p; give tsf=s32p or tsf=dblp");
+    }
     if (const int code = swr_init(made); code < 0) {
       return Invalid("libswresample cannot convert ", from_, " to ", to_, settings, ": ",
                      internal::ErrorText(code));
+    }
+    // That engine loses count of the samples that are added or dropped, and can then crash.
+    if (FollowsTimes(made) && NumberOption(made, "resampler") == double{SWR_ENGINE_SOXR}) {
+      return Invalid("resampler=soxr cannot follow timestamps; give async, first_pts and min_comp ",
+                     "to an aresample before this one, as in aresample=async=1,aresample=",
+                     to_.sample_rate, ":resampler=soxr");
     }
     return context;
   }

@@ -111,6 +111,16 @@ TEST(Aresample, FillsALongGapInPieces) {
   EXPECT_TRUE(Continuous(year, 0));
 }
 
+TEST(Aresample, LeavesTimestampsToAnEarlierFilterWithSoxr) {
+  if (!RunGraph("aresample=16000:resampler=soxr", Level(1, {8})).status.ok()) {
+    GTEST_SKIP() << "this libswresample was built without soxr";
+  }
+  constexpr std::string_view kRemedy = "aresample=async=1,aresample=16000:resampler=soxr";
+  EXPECT_TRUE(FailsWith(RunGraph("aresample=16000:resampler=soxr:async=1", Gapped(4000)).status,
+                        {kRemedy}));
+  EXPECT_EQ(Channel(Filtered(kRemedy, Gapped(4000)), 0).size(), 2 * 5600);
+}
+
 TEST(Aresample, PadsOrTrimsToFirstPts) {
   for (const int start : {500, 50'000}) {
     const Clip padded = Filtered("aresample=first_pts=0", Level(1, {800}, start));
@@ -158,6 +168,7 @@ TEST(Aresample, ExplainsBadOptions) {
   EXPECT_TRUE(FailsWith(status("speed=2"), {"no option 'speed'"}));
   EXPECT_TRUE(FailsWith(status("dither_method=triangle"), {"triangular"}));
   EXPECT_TRUE(FailsWith(status("ochl=stereo:och=3"), {"stereo has 2 channels"}));
+  EXPECT_TRUE(FailsWith(status("16000:tsf=s64p"), {"s64p", "tsf=dblp"}));
   EXPECT_TRUE(FailsWith(status("16000:tsf=u8"), {"cannot convert", "tsf=u8"}));
 }
 
