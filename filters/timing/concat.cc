@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "audio/samples.h"
 #include "fgraph/filter.h"
 #include "fgraph/limits.h"
 #include "fgraph/registry.h"
@@ -217,10 +218,7 @@ class Concat final : public Filter {
   absl::Status PushSilence(int stream) {
     const StreamFormat& format = output(stream).format();
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame frame, output(stream).NewFrame(SilenceDue(stream)));
-    const bool offset_binary = av_get_packed_sample_fmt(format.sample_format) == AV_SAMPLE_FMT_U8;
-    for (int i = 0; i < frame.plane_count(); ++i) {
-      std::ranges::fill(frame.mutable_samples<std::uint8_t>(i), offset_binary ? 0x80 : 0);
-    }
+    FillSilence(frame);
     Progress& progress = progress_[stream];
     frame.info().pts =
         AddTicks(AddTicks(offset_, progress.length),

@@ -12,7 +12,8 @@ namespace {
 class Crop final : public Filter {
  public:
   Crop() {
-    AddInput();
+    // A scale with eval=frame before it makes a zoom. As in ffmpeg, in_w and in_h stay the link's.
+    AddInput({.resizing = Resizing::kByFilters});
     AddOutput({.may_vary = true});
     options().Add("out_w|w", &width_, "The width to keep.").Runtime();
     options().Add("out_h|h", &height_, "The height to keep.").Runtime();

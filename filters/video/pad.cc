@@ -55,7 +55,7 @@ class PadPicture final : public Filter {
 
  private:
   absl::Status Init() override {
-    input().spec().any_size = follow_size_;
+    if (follow_size_) input().spec().resizing = Resizing::kAny;
     output().spec().may_vary = follow_size_;
     return absl::OkStatus();
   }
@@ -87,15 +87,26 @@ class PadPicture final : public Filter {
 
   // Paints the border in the frame's own buffer if that has room and nobody else can see it.
   absl::StatusOr<Frame> Surround(Frame frame) {
+    // The last row of an odd height shares its chroma with the border. ffmpeg paints over that row
+    // where the picture was rendered into the canvas, and spares it otherwise, or if the border
+    // only rounds the height up. Going by the permission that came keeps this free of timing.
+    const int shared_rows = from_.height - OnChroma(from_.height, frame.layout().chroma_shift_y);
+    const bool rounds_up = down_.canvas - down_.start - from_.height + shared_rows ==
+                           1 << frame.layout().chroma_shift_y;
+    down_.length = std::min(from_.height, down_.canvas - down_.start);
     FGRAPH_RETURN_IF_ERROR(frame.Crop({0, 0, across_.length, down_.length}));
-    if (std::optional<WritableFrame> own = frame.TryWrite()) {
-      if (own->Uncrop(canvas(), across_.start, down_.start)) {
-        PaintBorder(*own, 0, down_.canvas);
-        return *std::move(own);
+    if (shared_rows == 0 || frame.Has(Perms::kWrite)) {
+      if (std::optional<WritableFrame> own = frame.TryWrite()) {
+        if (own->Uncrop(canvas(), across_.start, down_.start)) {
+          if (!rounds_up && from_.height > shared_rows) down_.length = from_.height - shared_rows;
+          PaintBorder(*own, 0, down_.canvas);
+          return *std::move(own);
+        }
+        frame = *std::move(own);
       }
-      frame = *std::move(own);
     }
 
+    input().CountCopy();
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame out, NewCanvas());
     out.info() = std::move(frame.info());
     ParallelRows(down_.canvas, out.plane(0).row_bytes, [&](int begin, int end) {
@@ -166,8 +177,6 @@ class PadPicture final : public Filter {
     const PixelLayout& layout = input().layout();
     across_ = Span::Of(static_cast<int>(width), x_, from.width, layout.chroma_shift_x);
     down_ = Span::Of(static_cast<int>(height), y_, from.height, layout.chroma_shift_y);
-    // As in ffmpeg, padding that only rounds an odd height up spares the last row.
-    if (down_.canvas - down_.end() == 1 << layout.chroma_shift_y) down_.length = from.height;
     from_ = from;
     return absl::OkStatus();
   }

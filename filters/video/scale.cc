@@ -49,7 +49,7 @@ ColorSpace Override(ColorSpace color, const ColorSpace& user) {
 class Scale final : public Filter {
  public:
   Scale() {
-    AddInput({.any_size = true});
+    AddInput({.resizing = Resizing::kAny});
     AddOutput({.may_vary = true});
     options()
         .Add("w|width", &width_text_,

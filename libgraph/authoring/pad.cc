@@ -62,6 +62,8 @@ absl::StatusOr<WritableFrame> InputPad::MakeWritable(Frame frame) const {
   return inlet().Copy(frame, inlet().node->context().pool->Allocate(frame.shape()));
 }
 
+void InputPad::CountCopy() const { ++inlet().link->copies; }
+
 void InputPad::ForwardBuffers(const OutputPad& output, Placement placement) const {
   inlet().forward_to = &output.outlet();
   inlet().placement = placement;

@@ -100,7 +100,14 @@ WritableFrame FrameAccess::Writable(Frame frame) { return WritableFrame(std::mov
 
 Frame::Frame() = default;
 
-Frame::Frame(Frame&& other) noexcept { *this = std::move(other); }
+Frame::Frame(Frame&& other) noexcept
+    : buffer_(std::exchange(other.buffer_, nullptr)),
+      planes_(std::move(other.planes_)),
+      shape_(std::exchange(other.shape_, {})),
+      perms_(std::exchange(other.perms_, Perms::kNone)),
+      info_(std::move(other.info_)) {
+  other.planes_.clear();
+}
 
 Frame& Frame::operator=(Frame&& other) noexcept {
   if (this == &other) return *this;

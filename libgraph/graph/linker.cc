@@ -5,6 +5,7 @@
 #include <map>
 #include <unordered_set>
 
+#include "absl/strings/ascii.h"
 #include "base/suggest.h"
 #include "fgraph/convert.h"
 
@@ -50,7 +51,7 @@ class Linker {
       if (use.input.pad->link != nullptr) continue;
       const absl::Status external =
           use.input.label ? externals_->check(use.input.label->text) : absl::OkStatus();
-      if (external.ok()) {
+      if (external.ok() && !PrefersSharing(use)) {
         result_.inputs.push_back(std::move(use.input));
       } else {
         FGRAPH_RETURN_IF_ERROR(ShareOrRefuse(use, *use.input.label, external));
@@ -142,6 +143,11 @@ class Linker {
     }
     label.untaken.push_back(&outlet);
     return absl::OkStatus();
+  }
+
+  // A name such as [v] that the description defines is not meant as a stream from outside.
+  bool PrefersSharing(const Use& use) const {
+    return use.earlier != nullptr && !absl::ascii_isdigit(use.input.label->text.front());
   }
 
   absl::Status ShareOrRefuse(const Use& use, const Word& word, const absl::Status& external) {

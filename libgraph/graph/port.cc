@@ -85,7 +85,9 @@ absl::StatusOr<WritableFrame> Outlet::NewFrame(int sample_count) {
 
 bool Outlet::Fits(const Frame& frame) const {
   FrameShape wanted = FrameShape::Of(link->format, frame.sample_count());
-  if (link->to != nullptr && link->to->spec.any_size) {
+  const Resizing taken = link->to != nullptr ? link->to->spec.resizing : Resizing::kNone;
+  const bool by_filter = !node->inlets.empty() && node->inlets[0]->type() != MediaType::kData;
+  if (taken == Resizing::kAny || (taken == Resizing::kByFilters && by_filter)) {
     wanted.width = frame.width();
     wanted.height = frame.height();
   }

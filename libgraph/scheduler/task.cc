@@ -10,7 +10,7 @@ namespace {
 
 // Small frames travel in batches of up to this size, which stay in cache.
 constexpr std::size_t kBatchBytes = std::size_t{256} << 10;
-constexpr std::size_t kBatchFrames = 32;
+constexpr std::size_t kBatchFrames = 16;
 // The streams of a file are interleaved only roughly, and their packets are cheap to hold.
 constexpr std::size_t kPacketBytes = std::size_t{4} << 20;
 constexpr std::size_t kPacketCount = 256;

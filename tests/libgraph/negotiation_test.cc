@@ -227,7 +227,7 @@ TEST(Colour, AnRgbOverlayTakesTheMatrixOfThePictureBeneath) {
 TEST(Conforming, PicturesThatChangeMidStream) {
   Clip clip = NoiseClip(Video(), 2);
   clip.frames[1] = Solid(Video(kRgb, 10, 6), {255, 255, 255});
-  const Outcome outcome = RunGraph("null", std::move(clip));
+  const Outcome outcome = RunGraph("crop", std::move(clip));
   EXPECT_EQ(outcome.clip().frames[1].shape(), FrameShape::Of(Video()));
   ExpectNear(outcome.clip().frames[1], {235, 128, 128});
   EXPECT_TRUE(Mentions(outcome.log, {"10x6 rgb24", "32x24 yuv420p"}));

@@ -144,6 +144,7 @@ TEST(Copies, BufferRequestsComposeThroughFlipsAndPads) {
   const Outcome outcome = RunGraph(direct, Source());
   EXPECT_EQ(Digests(outcome.clip()), Digests(Filtered(copied, Source())));
   EXPECT_EQ(outcome.copies(), 0);
+  EXPECT_EQ(RunGraph(copied, Source()).copies(), 2 * kFrames);
 }
 
 // Video memory: each surface may be drawn once, and is then on the screen.

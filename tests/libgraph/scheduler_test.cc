@@ -28,7 +28,7 @@ std::int64_t LongestQueue(const std::vector<LinkInfo>& links) {
 }
 
 // Two batches of small frames, and the margin before a queue blocks.
-constexpr int kShortQueue = 66;
+constexpr int kShortQueue = 34;
 
 TEST_P(Scheduling, PullDriven) {
   Graph graph(With({{"source", Counter(3)}}), Threads());

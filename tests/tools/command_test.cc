@@ -59,6 +59,22 @@ TEST_F(Command, ChoosesAndMapsStreamsAsFfmpegDoes) {
   }
 }
 
+TEST_F(Command, PadsOddSizesAndZoomsAsFfmpegDoes) {
+  Ffmpeg("-i av.mkv -an -vf scale=33:21 -frames:v 3 -c:v ffv1 odd.mkv");
+  for (const char* graph :
+       {"pad=50:40:4:6:red", "pad=34:22", "hflip,pad=50:40:4:6", "scale=25:17,pad=40:30:2:2",
+        "\"scale=w='40+n*8':h='30+n*6':eval=frame,crop=32:24:n*2:n*2\""}) {
+    EXPECT_TRUE(SameAsFfmpeg(Cat("-i odd.mkv -vf ", graph)));
+  }
+}
+
+TEST_F(Command, ALabelThatLooksLikeAStreamIsSplitLikeAnyOther) {
+  EXPECT_EQ(
+      Fgraph("-i av.mkv -filter_complex '[v]hflip[v];[v]vflip[y];[v][y]concat' -an -f md5 -").out,
+      Ffmpeg(
+          "-i av.mkv -filter_complex 'hflip,split[a][b];[a]vflip[y];[b][y]concat' -an -f md5 -"));
+}
+
 TEST_F(Command, LimitsAsFfmpegDoes) {
   for (const char* arguments :
        {"-i av.mkv -t 0.5", "-t 0.31 -i av.mkv", "-i av.mkv -an -frames:v 7",

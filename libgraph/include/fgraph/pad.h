@@ -17,6 +17,14 @@ class Inlet;
 class Outlet;
 }  // namespace internal
 
+// Which changes of picture size an input takes as they come. The link scales any other picture to
+// its own size.
+enum class Resizing : std::uint8_t {
+  kNone,
+  kByFilters,  // Those that a filter makes on purpose, but not those of a source.
+  kAny,
+};
+
 struct InputSpec {
   MediaType type = MediaType::kVideo;
   std::string name = "default";
@@ -24,8 +32,7 @@ struct InputSpec {
   // and only if, that is the only way.
   Perms min_perms = Perms::kRead;
   Perms rej_perms = Perms::kNone;
-  // Pictures may arrive at any size. Otherwise they are scaled to that of the link.
-  bool any_size = false;
+  Resizing resizing = Resizing::kNone;
 };
 
 struct OutputSpec {
@@ -120,6 +127,9 @@ class InputPad : public Pad {
 
   // `frame` itself if it can be written, and otherwise a copy, which this link counts.
   absl::StatusOr<WritableFrame> MakeWritable(Frame frame) const;
+
+  // Counts a copy that the filter made itself because it could not work where the frame lay.
+  void CountCopy() const;
 
   // The rest is for Configure().
 

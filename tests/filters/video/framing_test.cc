@@ -124,9 +124,9 @@ TEST(Pad, CentresAPictureThatWouldStickOut) {
 }
 
 TEST(Pad, CopesWithHalfChromaSamples) {
-  ExpectPad("pad=12:10:2:2", {12, 10}, {2, 2, 6, 4}, {7, 5});
+  ExpectPad("pad=12:10:2:2", {12, 10}, {2, 2, 6, 5}, {7, 5});
   ExpectPad("pad=8:6", {8, 6}, {0, 0, 6, 5}, {7, 5});
-  ExpectPad("pad=iw:8", {7, 8}, {0, 0, 7, 4}, {7, 5});
+  ExpectPad("pad=iw:8", {7, 8}, {0, 0, 7, 5}, {7, 5});
   ExpectPad("pad=3:4:2:2", {2, 4}, {0, 2, 1, 1}, {1, 1});
 }
 
