@@ -10,6 +10,10 @@
 #include "media/pacer.h"
 #include "media/time_limit.h"
 
+extern "C" {
+#include <libavutil/opt.h>
+}
+
 namespace fgraph::internal {
 namespace {
 
@@ -64,6 +68,12 @@ class StreamBuilder {
       FGRAPH_ASSIGN_OR_RETURN(pacing.mode, PacingMode());
       FGRAPH_RETURN_IF_ERROR(
           Append(std::make_unique<Pacer>(std::move(pacing)), Cat("pacing of ", name_)));
+    }
+    // One picture needs no number in its name, and the muxer should not warn of that.
+    AVFormatContext& file = *stream_.file;
+    if (settings.frame_limit == 1 && std::string_view(file.oformat->name) == "image2" &&
+        std::string_view(file.url).find('%') == std::string_view::npos) {
+      av_opt_set_int(file.priv_data, "update", 1, 0);
     }
     const int pad = muxer_->AddStream(*stream_.stream, settings.frame_limit);
     FGRAPH_RETURN_IF_ERROR(Append(

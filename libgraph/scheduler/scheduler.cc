@@ -11,13 +11,14 @@ namespace {
 using State = Task::State;
 
 // A filter keeps its thread for about this long, so that small frames go through in batches.
-constexpr auto kTurn = std::chrono::microseconds(100);
+constexpr auto kTurn = std::chrono::microseconds(300);
 // How often a caller looks for a stall in one part of the graph while another is busy.
 constexpr auto kInspectionPeriod = std::chrono::milliseconds(10);
 constexpr auto kRetryPeriod = std::chrono::milliseconds(1);
 constexpr int kMaxEmptyAnswers = 100'000;
 // While draining, a filter that makes more frames than this from no input is taken as endless.
 constexpr int kMaxUnprompted = 4'096;
+constexpr int kLockAttempts = 200;
 constexpr std::size_t kManyPads = 16;
 constexpr std::int64_t kHasFrames = std::int64_t{1} << 62;
 
@@ -33,10 +34,14 @@ absl::Status Stalled(const Channel& channel, std::string_view why) {
 
 // Calls into a filter, which may take long, and may call the scheduler.
 template <class Call>
-auto Unlocked(std::unique_lock<std::mutex>& lock, Call call) {
+auto Unlocked(std::unique_lock<std::mutex>& lock, Task& task, Call call) {
   lock.unlock();
+  const Clock::time_point start = Clock::now();
   auto result = call();
-  lock.lock();
+  task.turn_time += Clock::now() - start;
+  // The lock is only ever held briefly, so trying again is far cheaper than sleeping.
+  for (int i = 0; i < kLockAttempts && !lock.try_lock(); ++i) Pause();
+  if (!lock.owns_lock()) lock.lock();
   return result;
 }
 
@@ -227,14 +232,14 @@ void Scheduler::RunTurn(Lock& lock) {
   ++running_;
   running_light_ += light;
 
-  const Clock::time_point start = Clock::now();
-  Clock::duration elapsed = {};
+  task.turn_time = {};
+  const std::int64_t handled = task.handled;
   for (Step step = task.Next(); step.kind != Step::Kind::kNone; step = task.Next()) {
     if (absl::Status status = RunStep(lock, task, step); !status.ok()) Fail(std::move(status));
-    elapsed = Clock::now() - start;
-    if (!status_.ok() || task.state == State::kFinished || elapsed > kTurn || may_block) break;
+    if (!status_.ok() || task.state == State::kFinished || task.turn_time > kTurn || may_block)
+      break;
   }
-  task.cost = std::max<std::chrono::nanoseconds>(elapsed, task.cost - (task.cost / 16));
+  if (task.handled > handled) task.LearnCost();
 
   --running_;
   running_light_ -= light;
@@ -269,10 +274,11 @@ absl::Status Scheduler::Deliver(Lock& lock, Task& task, int input) {
   }
 
   Frame frame = channel.Pop();
+  ++task.handled;
   Update(channel.from);
   if (task.heavy() && !ready_.empty()) context_->threads.Wake();
   FGRAPH_RETURN_IF_ERROR(
-      Unlocked(lock, [&] { return task.node->Deliver(input, std::move(frame)); }));
+      Unlocked(lock, task, [&] { return task.node->Deliver(input, std::move(frame)); }));
   Apply(lock, task);
   return absl::OkStatus();
 }
@@ -281,18 +287,21 @@ absl::Status Scheduler::Request(Lock& lock, Task& task, int output) {
   Channel& channel = *task.outputs[output];
   task.last_output = output;
   if (draining_ && (task.inputs.empty() || task.unprompted > kMaxUnprompted)) {
-    FGRAPH_RETURN_IF_ERROR(Unlocked(lock, [&] { return task.node->Cut(); }));
+    FGRAPH_RETURN_IF_ERROR(Unlocked(lock, task, [&] { return task.node->Cut(); }));
     Apply(lock, task);
     return absl::OkStatus();
   }
 
   if (task.heavy() && !ready_.empty()) context_->threads.Wake();
   FGRAPH_ASSIGN_OR_RETURN(const Flow flow,
-                          Unlocked(lock, [&] { return task.node->Request(output); }));
+                          Unlocked(lock, task, [&] { return task.node->Request(output); }));
   if (channel.link == nullptr && flow == Flow::kEnd) channel.ended = true;
   const Effects effects = Apply(lock, task);
   channel.waiting = effects.requested;
-  if (effects.pushed) ++task.unprompted;
+  if (effects.pushed) {
+    ++task.handled;
+    ++task.unprompted;
+  }
 
   if (effects.pushed || effects.requested || effects.stopped || flow == Flow::kEnd) {
     task.empty_answers = 0;
@@ -306,7 +315,7 @@ absl::Status Scheduler::Request(Lock& lock, Task& task, int output) {
 }
 
 absl::Status Scheduler::Finish(Lock& lock, Task& task) {
-  FGRAPH_RETURN_IF_ERROR(Unlocked(lock, [&] { return task.node->Finish(); }));
+  FGRAPH_RETURN_IF_ERROR(Unlocked(lock, task, [&] { return task.node->Finish(); }));
   for (const auto& inlet : task.node->inlets) inlet->closed = true;
   Apply(lock, task);
   task.state = State::kFinished;

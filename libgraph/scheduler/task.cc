@@ -53,6 +53,12 @@ void Channel::Grow() {
   for (slack += slack / 8; Blocks();) ++slack;
 }
 
+void Task::LearnCost() {
+  // One turn in which the thread was preempted must not make a light filter heavy.
+  const std::chrono::nanoseconds sample = std::min<std::chrono::nanoseconds>(turn_time, 4 * kHeavy);
+  cost = cost.count() == 0 ? sample : cost + ((sample - cost) / 8);
+}
+
 bool Task::blocked() const {
   return outputs.size() > 1 && std::ranges::any_of(outputs, &Channel::Blocks);
 }

@@ -66,19 +66,22 @@ struct Task {
   enum class State : std::uint8_t { kIdle, kReady, kRunning, kFinished };
 
   // A turn that takes longer than this is worth waking another thread for.
-  static constexpr auto kHeavy = std::chrono::microseconds(40);
+  static constexpr auto kHeavy = std::chrono::microseconds(150);
 
   Node* node = nullptr;
   std::vector<Channel*> inputs;
   std::vector<Channel*> outputs;
   State state = State::kIdle;
 
-  std::chrono::nanoseconds cost = {};  // A fading maximum of the time that a turn takes.
+  std::chrono::nanoseconds turn_time = {};  // Spent in the filter, in its latest turn.
+  std::chrono::nanoseconds cost = {};       // The recent average of that, for turns with frames.
+  std::int64_t handled = 0;                 // Frames taken or made.
   int last_output = 0;
   int empty_answers = 0;  // Requests in a row that had no effect.
   int unprompted = 0;     // Requests that made a frame, since one was last delivered.
 
   bool heavy() const { return cost > kHeavy || node->role.endpoint; }
+  void LearnCost();
   bool blocked() const;
   // The bytes in its fullest overfull input, or 0.
   std::size_t Pressure() const;

@@ -14,9 +14,7 @@ bool Spin(Done done) {
   const Clock::time_point end = Clock::now() + kSpinTime;
   while (!done()) {
     if (Clock::now() > end) return false;
-#if defined(__x86_64__) || defined(__i386__)
-    __builtin_ia32_pause();
-#endif
+    Pause();
   }
   return true;
 }

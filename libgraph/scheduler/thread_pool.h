@@ -17,6 +17,15 @@ namespace fgraph::internal {
 
 using Clock = std::chrono::steady_clock;
 
+// Tells the processor that this thread is spinning.
+inline void Pause() {
+#if defined(__x86_64__) || defined(__i386__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
+}
+
 // A pool of size N has N - 1 workers, started when first needed; the caller is the Nth thread.
 class ThreadPool {
  public:

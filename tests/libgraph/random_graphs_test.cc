@@ -87,7 +87,8 @@ std::vector<Clip> Tracked(const std::vector<int>& lengths, std::atomic<int>& ali
 // Takes long enough over some frames to bring in other threads.
 Script Dawdle() {
   return {.filter = [](Probe& self, int, Frame frame) {
-    if (frame.plane(0).data[0] % 8 == 0) std::this_thread::sleep_for(std::chrono::microseconds(60));
+    if (frame.plane(0).data[0] % 8 == 0)
+      std::this_thread::sleep_for(std::chrono::microseconds(150));
     self.output().Push(std::move(frame));
     return absl::OkStatus();
   }};
