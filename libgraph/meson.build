@@ -50,6 +50,7 @@ libgraph = library(
     'media/muxer.cc',
     'media/pacer.cc',
     'media/packet.cc',
+    'media/pending_file.cc',
     'media/time_limit.cc',
     'negotiation/format_query.cc',
     'negotiation/loss.cc',

@@ -36,7 +36,8 @@ absl::Status SetAVOption(void* object, std::string_view name, std::string_view v
   if (option->unit != nullptr) {
     const std::vector<std::string> names = NamedValues(object, *option);
     for (const std::string_view word : SplitList(value, "+-")) {
-      if (absl::ascii_isalpha(word.front()) && std::ranges::count(names, word) == 0) {
+      const bool always = std::ranges::count(SplitList("none|all|default|min|max"), word) > 0;
+      if (absl::ascii_isalpha(word.front()) && !always && std::ranges::count(names, word) == 0) {
         return Invalid(Quote(word), " is not one of ", Enumerate(names), DidYouMean(word, names));
       }
     }

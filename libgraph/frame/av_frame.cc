@@ -4,6 +4,7 @@
 
 #include "base/libav.h"
 #include "frame/buffer.h"
+#include "frame/pool.h"
 
 extern "C" {
 #include <libavutil/dict.h>
@@ -109,7 +110,11 @@ absl::Status WritePlanes(const Frame& from, AVFrame& frame) {
     frame.data[p] = planes[p].data;
     if (from.type() == MediaType::kVideo) frame.linesize[p] = static_cast<int>(planes[p].stride);
   }
-  if (from.type() == MediaType::kAudio) frame.linesize[0] = from.plane(0).row_bytes;
+  if (from.type() == MediaType::kAudio) {
+    // Some encoders read whole vectors, and look here to see that they may.
+    frame.linesize[0] =
+        internal::RoundUp(from.plane(0).row_bytes, from.Has(Perms::kAlign) ? kAlignment : 1);
+  }
   return absl::OkStatus();
 }
 

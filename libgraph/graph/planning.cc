@@ -1,5 +1,7 @@
 #include "graph/planning.h"
 
+#include <ranges>
+
 namespace fgraph::internal {
 namespace {
 
@@ -43,14 +45,14 @@ std::optional<BufferPlan> PlanFor(const Inlet& inlet) {
 }  // namespace
 
 void PlanBuffers(const std::vector<Node*>& order) {
-  for (auto node = order.rbegin(); node != order.rend(); ++node) {
-    for (const auto& inlet : (*node)->inlets) inlet->link->plan = PlanFor(*inlet);
+  for (const Node* node : std::views::reverse(order)) {
+    for (const auto& inlet : node->inlets) inlet->link->plan = PlanFor(*inlet);
   }
 }
 
 ColorLeaders::ColorLeaders(const std::vector<Node*>& order) {
-  for (auto each = order.rbegin(); each != order.rend(); ++each) {
-    const Node& node = **each;
+  for (const Node* each : std::views::reverse(order)) {
+    const Node& node = *each;
     for (const auto& inlet : node.inlets) {
       if (inlet->color_leader != nullptr) leaders_[inlet->link] = inlet->color_leader->link;
     }

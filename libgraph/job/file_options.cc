@@ -29,16 +29,18 @@ constexpr std::array<FileOptionInfo, 17> kOwn = {{
     {"an", "", "Write no audio.", false, true},
     {"frames", "COUNT", "End the file after so many frames of the stream.", false, true, true},
     {"pix_fmt", "FORMAT", "The pixel format.", true, true, true},
-    {"r", "RATE", "The frame rate.", false, true, true},
+    {"r", "RATE", "The frame rate.", true, true, true},
     {"fps_mode", "MODE", "passthrough, vfr, cfr or auto.", false, true, true},
     {"enc_time_base", "BASE", "The encoder's time base: a ratio, demux or filter.", false, true,
      true},
-    {"ar", "RATE", "The sample rate.", false, true, true},
-    {"ac", "COUNT", "The number of channels.", false, true, true},
+    {"ar", "RATE", "The sample rate.", true, true, true},
+    {"ac", "COUNT", "The number of channels.", true, true, true},
     {"q", "QUALITY", "A fixed quality, on the encoder's own scale.", false, true, true},
 }};
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 12> kAliases = {{
+using Alias = std::pair<std::string_view, std::string_view>;
+
+constexpr std::array<Alias, 12> kAliases = {{
     {"vf", "filter:v"},
     {"af", "filter:a"},
     {"codec", "c"},
@@ -52,6 +54,19 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 12> kAliases
     {"ab", "b:a"},
     {"vb", "b:v"},
 }};
+
+// Of an input, these tell a demuxer what a raw file cannot.
+constexpr std::array<Alias, 4> kOfRawInputs = {
+    {{"pix_fmt", "pixel_format"}, {"r", "framerate"}, {"ar", "sample_rate"}, {"ac", "ch_layout"}}};
+
+// What does the job of some that fgraph lacks.
+constexpr std::array<Alias, 6> kInstead = {
+    {{"s", "the filter scale, or -video_size for a raw input"},
+     {"ss", "the filters trim and atrim"},
+     {"aspect", "the filter setdar"},
+     {"sample_fmt", "the filter aformat"},
+     {"ch_layout", "the filter aformat"},
+     {"sws_flags", "sws_flags= at the head of the graph"}}};
 
 // ffmpeg's own options that fgraph lacks. Some are also names in libavcodec, which would take them
 // and mean something else.
@@ -130,7 +145,9 @@ std::vector<FileOptionInfo> FileOptions() { return {kOwn.begin(), kOwn.end()}; }
 absl::Status CheckFileOptionName(std::string_view name) {
   const auto [base, specifier] = Split(name);
   if (std::ranges::count(SplitList(kLacking), base) > 0) {
-    return Invalid("fgraph does not have ffmpeg's option -", base);
+    const auto* instead = std::ranges::find(kInstead, base, &Alias::first);
+    return Invalid("fgraph does not have ffmpeg's option -", base,
+                   instead != kInstead.end() ? Cat("; use ", instead->second) : "");
   }
   if (const FileOptionInfo* own = FindOwn(base)) {
     if (!specifier.empty() && !own->per_stream)
@@ -188,9 +205,10 @@ absl::StatusOr<OptionSet> OptionSet::Parse(const FileSpec& file, Side side) {
                      ", but stands before ", Quote(file.url),
                      "; an option applies to the next file");
     }
-    // Of an input, the pixel format is something to tell the demuxer of raw video.
-    if (input && base == "pix_fmt") {
-      set.entries_.push_back({option.name, "pixel_format", "", option.value});
+    const auto* raw = std::ranges::find(kOfRawInputs, base, &Alias::first);
+    if (input && raw != kOfRawInputs.end()) {
+      set.entries_.push_back(
+          {option.name, std::string(raw->second), "", option.value + (base == "ac" ? "c" : "")});
     } else {
       set.entries_.push_back({option.name, base, specifier, option.value, own != nullptr});
     }

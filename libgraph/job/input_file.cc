@@ -85,6 +85,11 @@ absl::Status InputFile::OpenFile(const std::optional<std::string>& format) {
     return CannotOpen(AVERROR_INVALIDDATA);
   const int probed = avformat_find_stream_info(file, nullptr);
   if (std::ranges::none_of(streams(), [&](AVStream* stream) { return decodable(*stream); })) {
+    if (std::ranges::any_of(streams(), [](const AVStream* each) {
+          return each->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
+        })) {
+      return Failed("cannot use '", url_, "': it has subtitles, but no video or audio");
+    }
     return CannotOpen(probed < 0 ? probed : AVERROR_INVALIDDATA);
   }
   return absl::OkStatus();
@@ -173,8 +178,8 @@ absl::StatusOr<Outlet*> InputFile::Decode(AVStream& stream) {
   if (demuxer_ == nullptr) {
     demuxer_ = &network_->Add(std::make_unique<Demuxer>(std::move(owned_file_), url_), url_);
   }
-  Node& node = Node::Of(
-      network_->Add(std::make_unique<Decoder>(std::move(codec), FormatOf(*file_, stream)), name));
+  FGRAPH_ASSIGN_OR_RETURN(auto opened, Decoder::Open(std::move(codec), *file_, stream));
+  Node& node = Node::Of(network_->Add(std::move(opened), name));
   const int pad = demuxer_->AddStream(stream);
   FGRAPH_RETURN_IF_ERROR(network_->Connect(*Node::Of(*demuxer_).outlets[pad], *node.inlets[0]));
   return node.outlets[0].get();

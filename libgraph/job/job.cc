@@ -1,8 +1,9 @@
 #include "fgraph/job.h"
 
-#include <sys/stat.h>
-
-#include <optional>
+#include <array>
+#include <climits>
+#include <filesystem>
+#include <set>
 
 #include "graph/network.h"
 #include "job/catalog.h"
@@ -13,25 +14,45 @@
 namespace fgraph {
 namespace {
 
-// What tells a regular file from any other, by whatever name. Nothing for all else.
-std::optional<std::pair<dev_t, ino_t>> Identity(const FileSpec& file) {
-  struct stat facts = {};
-  if (stat(internal::LocalPath(file.url).c_str(), &facts) != 0 || !S_ISREG(facts.st_mode))
-    return std::nullopt;
-  return std::pair(facts.st_dev, facts.st_ino);
+namespace fs = std::filesystem;
+
+// The file that a spec names; for a numbered sequence, its first picture that exists. Empty for a
+// pipe or a URL.
+fs::path FileOf(const FileSpec& file) {
+  const std::string path = internal::LocalPath(file.url);
+  std::error_code ignored;
+  if (path.empty() || fs::exists(path, ignored)) return path;
+  int start = 0;
+  for (const FileOption& option : file.options) {
+    if (option.name == "start_number") ParseValue(option.value, &start).IgnoreError();
+  }
+  // libavformat looks this far for a sequence's first picture.
+  constexpr int kNumbersTried = 5;
+  std::array<char, PATH_MAX> numbered = {};
+  for (int i = 0; i < kNumbersTried && start <= INT_MAX - i; ++i) {
+    if (av_get_frame_filename(numbered.data(), PATH_MAX, path.c_str(), start + i) < 0) break;
+    if (fs::exists(numbered.data(), ignored)) return numbered.data();
+  }
+  return path;
 }
 
 absl::Status CheckNothingIsLost(const JobSpec& spec) {
+  std::set<fs::path> written;
+  std::error_code ignored;
   for (const FileSpec& output : spec.outputs) {
-    const auto identity = Identity(output);
-    if (!identity) continue;
+    const fs::path path = FileOf(output);
+    const bool exists = fs::exists(path, ignored);
+    if (path.empty() || (exists && !fs::is_regular_file(path, ignored))) continue;
+    if (!written.insert(fs::weakly_canonical(fs::absolute(path, ignored), ignored)).second) {
+      return Invalid("two outputs would both be written to '", output.url, "'");
+    }
     for (const FileSpec& input : spec.inputs) {
-      if (Identity(input) != identity) continue;
+      if (!fs::equivalent(FileOf(input), path, ignored)) continue;
       return Invalid("the output '", output.url, "' is the input '", input.url,
                      "'; write to another file");
     }
-    if (!spec.overwrite)
-      return absl::AlreadyExistsError(Cat("'", output.url, "' exists; -y replaces it"));
+    if (exists && !spec.overwrite)
+      return absl::AlreadyExistsError(Cat("'", path.string(), "' exists; -y replaces it"));
   }
   return absl::OkStatus();
 }
@@ -73,6 +94,7 @@ Job& Job::operator=(Job&& other) noexcept = default;
 Job::~Job() = default;
 
 absl::Status Job::Run() { return impl_->network.scheduler()->Run().status(); }
+void Job::Stop() { impl_->network.scheduler()->Drain(); }
 void Job::Cancel() { impl_->network.scheduler()->Cancel(); }
 std::vector<LinkInfo> Job::links() const { return impl_->network.scheduler()->links(); }
 

@@ -10,10 +10,6 @@
 #include "media/pacer.h"
 #include "media/time_limit.h"
 
-extern "C" {
-#include <libavutil/opt.h>
-}
-
 namespace fgraph::internal {
 namespace {
 
@@ -68,12 +64,6 @@ class StreamBuilder {
       FGRAPH_ASSIGN_OR_RETURN(pacing.mode, PacingMode());
       FGRAPH_RETURN_IF_ERROR(
           Append(std::make_unique<Pacer>(std::move(pacing)), Cat("pacing of ", name_)));
-    }
-    // One picture needs no number in its name, and the muxer should not warn of that.
-    AVFormatContext& file = *stream_.file;
-    if (settings.frame_limit == 1 && std::string_view(file.oformat->name) == "image2" &&
-        std::string_view(file.url).find('%') == std::string_view::npos) {
-      av_opt_set_int(file.priv_data, "update", 1, 0);
     }
     const int pad = muxer_->AddStream(*stream_.stream, settings.frame_limit);
     FGRAPH_RETURN_IF_ERROR(Append(
@@ -219,6 +209,8 @@ absl::StatusOr<FormatPtr> MakeFile(const FileSpec& spec, OptionSet& options) {
     FGRAPH_RETURN_IF_ERROR(options.Blame("f", found.status()));
     format = *found;
   }
+  if (format == nullptr && spec.url == "-")
+    return Invalid("the standard output needs a format: put -f nut, or another, before the -");
   if (format == nullptr) {
     return Invalid("the name ", Quote(spec.url),
                    " does not say what format to write; "
@@ -248,6 +240,36 @@ absl::StatusOr<std::vector<Source>> ChooseStreams(const Sources& sources,
   return chosen;
 }
 
+// Those of the first input that has any, on the output's clock and within its length.
+absl::Status CopyChapters(const Sources& sources, std::optional<Duration> limit,
+                          AVFormatContext& to) {
+  const auto input = std::ranges::find_if(
+      sources.inputs(), [](const auto& each) { return each->file().nb_chapters > 0; });
+  if (input == sources.inputs().end()) return absl::OkStatus();
+  const AVFormatContext& from = (*input)->file();
+  to.chapters = static_cast<AVChapter**>(av_calloc(from.nb_chapters, sizeof(AVChapter*)));
+  if (to.chapters == nullptr) return OutOfMemory();
+  for (const AVChapter* chapter : std::span(from.chapters, from.nb_chapters)) {
+    const Rational unit = FromAV(chapter->time_base);
+    const std::int64_t origin =
+        from.start_time == kNoTime ? 0 : Rescale(from.start_time, kMicroseconds, unit);
+    const std::int64_t start = std::max<std::int64_t>(av_sat_sub64(chapter->start, origin), 0);
+    const std::int64_t end =
+        std::min(av_sat_sub64(chapter->end, origin), limit ? limit->ticks(unit) : INT64_MAX);
+    if (end <= start) continue;
+    auto* copy = static_cast<AVChapter*>(av_malloc(sizeof(AVChapter)));
+    if (copy == nullptr) return OutOfMemory();
+    *copy = {.id = chapter->id,
+             .time_base = chapter->time_base,
+             .start = start,
+             .end = end,
+             .metadata = nullptr};
+    av_dict_copy(&copy->metadata, chapter->metadata, 0);
+    to.chapters[to.nb_chapters++] = copy;
+  }
+  return absl::OkStatus();
+}
+
 void WarnOfSubtitles(const Sources& sources, Context& context) {
   for (const auto& input : sources.inputs()) {
     if (std::ranges::any_of(input->streams(), [](const AVStream* stream) {
@@ -264,14 +286,17 @@ absl::Status AddOutputFile(Network& network, const Sources& sources, const FileS
                            int index) {
   FGRAPH_ASSIGN_OR_RETURN(OptionSet options, OptionSet::Parse(spec, OptionSet::Side::kOutput));
   FGRAPH_ASSIGN_OR_RETURN(FormatPtr made, MakeFile(spec, options));
-  Muxer& muxer = network.Add(std::make_unique<Muxer>(std::move(made), spec.url),
-                             spec.url == "-" ? Cat("output ", index) : spec.url);
+  Muxer& muxer =
+      network.Add(std::make_unique<Muxer>(std::move(made), spec.url, LocalPath(spec.url)),
+                  spec.url == "-" ? Cat("output ", index) : spec.url);
   AVFormatContext& file = muxer.file();
   file.interrupt_callback = InterruptOnCancel(network.context());
   // How far ahead of its time a program or transport stream may deliver a packet, as in ffmpeg.
   file.max_delay = 700'000;
   FGRAPH_RETURN_IF_ERROR(options.ApplyToMuxer(file, muxer.protocol_options()));
   if (!sources.inputs().empty()) CopyTags(sources.inputs()[0]->file().metadata, &file.metadata);
+  FGRAPH_ASSIGN_OR_RETURN(const auto limit, options.GetAs<Duration>("t"));
+  FGRAPH_RETURN_IF_ERROR(CopyChapters(sources, limit, file));
 
   FGRAPH_ASSIGN_OR_RETURN(const std::vector<Source> chosen, ChooseStreams(sources, file, options));
   if (chosen.empty()) {

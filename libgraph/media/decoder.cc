@@ -44,6 +44,20 @@ StreamFormat FormatOf(AVFormatContext& file, AVStream& stream) {
   return format;
 }
 
+absl::StatusOr<std::unique_ptr<Decoder>> Decoder::Open(CodecPtr codec, AVFormatContext& file,
+                                                       AVStream& stream) {
+  codec->pkt_timebase = stream.time_base;
+  const std::string doing = Cat("cannot open the ", codec->codec->name, " decoder");
+  FGRAPH_RETURN_IF_ERROR(CheckAV(avcodec_open2(codec.get(), nullptr, nullptr), doing));
+  // The file was probed with the usual decoder and options, and this one may differ.
+  StreamFormat format = FormatOf(file, stream);
+  if (codec->sample_fmt != AV_SAMPLE_FMT_NONE && TypeOf(stream) == MediaType::kAudio)
+    format.sample_format = codec->sample_fmt;
+  format.width = AV_CEIL_RSHIFT(format.width, codec->lowres);
+  format.height = AV_CEIL_RSHIFT(format.height, codec->lowres);
+  return std::unique_ptr<Decoder>(new Decoder(std::move(codec), format));
+}
+
 Decoder::Decoder(CodecPtr codec, const StreamFormat& format)
     : codec_(std::move(codec)), format_(format) {
   AddInput({.type = MediaType::kData});
@@ -57,9 +71,7 @@ absl::Status Decoder::QueryFormats(FormatQuery& query) {
 
 absl::Status Decoder::Configure() {
   output().mutable_format() = format_;
-  codec_->pkt_timebase = ToAV(input().format().time_base);
-  const std::string doing = Cat("cannot open the ", codec_->codec->name, " decoder of ", name());
-  return CheckAV(avcodec_open2(codec_.get(), nullptr, nullptr), doing);
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {

@@ -15,9 +15,12 @@ StreamFormat FormatOf(AVFormatContext& file, AVStream& stream);
 class Decoder final : public Filter {
  public:
   // `codec` has its options but is not open.
-  Decoder(CodecPtr codec, const StreamFormat& format);
+  static absl::StatusOr<std::unique_ptr<Decoder>> Open(CodecPtr codec, AVFormatContext& file,
+                                                       AVStream& stream);
 
  private:
+  Decoder(CodecPtr codec, const StreamFormat& format);
+
   absl::Status QueryFormats(FormatQuery& query) override;
   absl::Status Configure() override;
   absl::StatusOr<Flow> RequestFrame(int output) override;

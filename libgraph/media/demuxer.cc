@@ -57,6 +57,13 @@ absl::StatusOr<Flow> Demuxer::RequestFrame(int /*output*/) {
   while (!cancelled()) {
     const int code = av_read_frame(file_.get(), packet.get());
     if (code == AVERROR(EAGAIN)) return Flow::kTryAgain;
+    if (code == AVERROR_INVALIDDATA && !started_) {
+      return Failed(
+          "cannot read '", url_, "': ",
+          Node::Of(*this).role.may_block
+              ? "it is damaged, or must be read from a file, as an MP4 without faststart must"
+              : "it is damaged");
+    }
     if (code == AVERROR_INVALIDDATA) {
       Log(LogLevel::kWarning, "the rest of the file is damaged, and is left out");
     } else if (code != AVERROR_EOF) {
@@ -68,6 +75,7 @@ absl::StatusOr<Flow> Demuxer::RequestFrame(int /*output*/) {
         std::ranges::find(lanes_, file_->streams[packet->stream_index], &Lane::stream);
     const int index = static_cast<int>(lane - lanes_.begin());
     if (lane != lanes_.end() && output(index).open()) {
+      started_ = true;
       Retime(*packet, *lane);
       output(index).Push(FromPacket(std::move(packet)));
       return Flow::kProgress;

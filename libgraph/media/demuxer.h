@@ -31,6 +31,7 @@ class Demuxer final : public Filter {
   FormatPtr file_;
   std::string url_;
   std::vector<Lane> lanes_;  // By output.
+  bool started_ = false;
   std::int64_t offset_ = 0;  // In microseconds.
 };
 

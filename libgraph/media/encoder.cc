@@ -130,7 +130,9 @@ absl::StatusOr<Flow> Encoder::RequestFrame(int /*output*/) {
   if (code == AVERROR_EOF || (code == AVERROR(EAGAIN) && flushed_)) return Flow::kEnd;
   if (code != AVERROR(EAGAIN)) {
     FGRAPH_RETURN_IF_ERROR(Check(code));
-    output().Push(FromPacket(std::move(packet), held_bytes_));
+    Frame coded = FromPacket(std::move(packet), held_bytes_);
+    coded.info().field_order = field_order_;
+    output().Push(std::move(coded));
     return Flow::kProgress;
   }
 
@@ -192,6 +194,7 @@ absl::StatusOr<Frame> Encoder::TakeSamples(int count) {
 
 absl::Status Encoder::Send(Frame frame) {
   FrameInfo& info = frame.info();
+  if (sent_ == 0) field_order_ = info.field_order;
   if (frame.type() == MediaType::kAudio) {
     const Rational sample = {1, codec_->sample_rate};
     info.pts = Rescale(info.pts, sample, FromAV(codec_->time_base));

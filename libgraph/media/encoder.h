@@ -43,6 +43,7 @@ class Encoder final : public Filter {
   AVStream* stream_;
   Settings settings_;
   std::int64_t sent_ = 0;
+  FieldOrder field_order_ = FieldOrder::kProgressive;  // Of the first frame, for the file's header.
   bool flushed_ = false;
   std::size_t held_bytes_ = 0;  // What each packet keeps alive.
 

@@ -1,14 +1,33 @@
 #include "media/muxer.h"
 
 #include <algorithm>
-#include <cstring>
+#include <string_view>
 
 #include "graph/node.h"
 #include "media/packet.h"
 
-namespace fgraph::internal {
+extern "C" {
+#include <libavutil/opt.h>
+}
 
-Muxer::Muxer(FormatPtr file, std::string url) : file_(std::move(file)), url_(std::move(url)) {
+namespace fgraph::internal {
+namespace {
+
+bool IsFormat(const AVFormatContext& file, std::string_view name) {
+  return file.oformat->name == name;
+}
+
+// Motion JPEG codes the fields one after the other; other codecs weave them.
+AVFieldOrder CodedOrder(FieldOrder order, AVCodecID codec) {
+  if (order == FieldOrder::kProgressive) return AV_FIELD_PROGRESSIVE;
+  if (codec == AV_CODEC_ID_MJPEG) return order == FieldOrder::kTopFirst ? AV_FIELD_TT : AV_FIELD_BB;
+  return order == FieldOrder::kTopFirst ? AV_FIELD_TB : AV_FIELD_BT;
+}
+
+}  // namespace
+
+Muxer::Muxer(FormatPtr file, std::string url, std::string path)
+    : file_(std::move(file)), url_(std::move(url)), path_(std::move(path)) {
   Node::Of(*this).role.muxer = true;
 }
 
@@ -24,7 +43,20 @@ absl::Status Muxer::Check(int code) const {
 
 absl::Status Muxer::Open() {
   open_ = true;
+  if (std::int64_t update = 0; IsFormat(*file_, "image2") && url_.find('%') == std::string::npos) {
+    av_opt_get_int(file_->priv_data, "update", 0, &update);
+    one_picture_ = update == 0;
+    av_opt_set_int(file_->priv_data, "update", 1, 0);
+  }
   if ((file_->oformat->flags & AVFMT_NOFILE) == 0) {
+    // A stream is of use while it is being written.
+    const bool streams = IsFormat(*file_, "mpegts") || IsFormat(*file_, "flv");
+    if (!path_.empty() && !streams) pending_ = PendingFile::Beside(path_);
+    if (pending_ != nullptr) {
+      av_freep(static_cast<void*>(&file_->url));
+      file_->url = av_strdup(Cat("file:", pending_->path()).c_str());
+      if (file_->url == nullptr) return OutOfMemory();
+    }
     FGRAPH_RETURN_IF_ERROR(
         Check(avio_open2(&file_->pb, file_->url, AVIO_FLAG_WRITE, &file_->interrupt_callback,
                          protocol_options_.address())));
@@ -32,8 +64,20 @@ absl::Status Muxer::Open() {
   if (const char* unused = protocol_options_.first_key()) {
     return Invalid("nothing that writes '", url_, "' has the option -", unused);
   }
-  return CheckAV(avformat_write_header(file_.get(), nullptr),
-                 Cat("cannot start '", url_, "' as ", file_->oformat->name, " with these streams"));
+  return absl::OkStatus();
+}
+
+absl::Status Muxer::WriteHeader() {
+  if (std::exchange(has_header_, true)) return absl::OkStatus();
+  if (const int code = avformat_write_header(file_.get(), nullptr); code < 0) {
+    const bool piped = file_->pb != nullptr && file_->pb->seekable == 0;
+    return CheckAV(code, Cat("cannot write these streams as ", file_->oformat->name, " to '", url_,
+                             "'", piped ? ", which cannot seek (nut and matroska need not)" : ""));
+  }
+  for (int i = 0; i < input_count(); ++i) {
+    if (Frame first = std::move(lanes_[i].first)) FGRAPH_RETURN_IF_ERROR(Write(PacketOf(first), i));
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Flow> Muxer::RequestFrame(int /*output*/) {
@@ -69,11 +113,34 @@ absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
     lane.end_us = std::max(lane.end_us, Rescale(end, coded, kMicroseconds));
   }
 
-  av_packet_rescale_ts(&packet, ToAV(coded), lane.stream->time_base);
+  if (has_header_ || lane.first) {
+    if (one_picture_) {
+      return Invalid("'", url_,
+                     "' can hold one picture, and there are more; add -frames:v 1, or put a number "
+                     "such as %03d in the name");
+    }
+    FGRAPH_RETURN_IF_ERROR(WriteHeader());
+    return Write(packet, input_index);
+  }
+  if (TypeOf(*lane.stream) == MediaType::kVideo) {
+    lane.stream->codecpar->field_order =
+        CodedOrder(frame.info().field_order, lane.stream->codecpar->codec_id);
+  }
+  lane.first = std::move(frame);
+  for (int i = 0; i < input_count(); ++i) {
+    if (!lanes_[i].first && !input(i).ended()) return absl::OkStatus();
+  }
+  return WriteHeader();
+}
+
+absl::Status Muxer::Write(AVPacket& packet, int input_index) {
+  Lane& lane = lanes_[input_index];
+  av_packet_rescale_ts(&packet, ToAV(input(input_index).format().time_base),
+                       lane.stream->time_base);
   packet.stream_index = lane.stream->index;
   KeepInOrder(packet, lane);
   // Interleaving would hold whole pictures for a format that writes nothing.
-  const bool interleave = input_count() > 1 && std::strcmp(file_->oformat->name, "null") != 0;
+  const bool interleave = input_count() > 1 && !IsFormat(*file_, "null");
   return Check(interleave ? av_interleaved_write_frame(file_.get(), &packet)
                           : av_write_frame(file_.get(), &packet));
 }
@@ -98,12 +165,14 @@ void Muxer::KeepInOrder(AVPacket& packet, Lane& lane) {
 }
 
 absl::Status Muxer::Finish() {
+  FGRAPH_RETURN_IF_ERROR(WriteHeader());
   FGRAPH_RETURN_IF_ERROR(Check(av_write_trailer(file_.get())));
   if (file_->pb != nullptr) {
     avio_flush(file_->pb);
     FGRAPH_RETURN_IF_ERROR(Check(file_->pb->error));
     FGRAPH_RETURN_IF_ERROR(Check(avio_closep(&file_->pb)));
   }
+  if (pending_ != nullptr) FGRAPH_RETURN_IF_ERROR(pending_->Commit());
   std::int64_t end_us = 0;
   for (const Lane& lane : lanes_) {
     end_us = std::max(end_us, lane.end_us);

@@ -8,6 +8,7 @@
 
 #include "fgraph/filter.h"
 #include "media/handles.h"
+#include "media/pending_file.h"
 
 namespace fgraph::internal {
 
@@ -15,7 +16,8 @@ namespace fgraph::internal {
 // The file is not touched until the graph runs.
 class Muxer final : public Filter {
  public:
-  Muxer(FormatPtr file, std::string url);
+  // `path` is that of a local file, or empty.
+  Muxer(FormatPtr file, std::string url, std::string path);
 
   AVFormatContext& file() { return *file_; }
   // Options for the protocol that opens the file.
@@ -34,6 +36,7 @@ class Muxer final : public Filter {
     std::int64_t position_us = kNoTime;
     std::int64_t end_us = kNoTime;
     bool warned = false;
+    Frame first = {};  // It waits for the header, which describes it.
   };
 
   absl::StatusOr<Flow> RequestFrame(int output) override;
@@ -41,14 +44,20 @@ class Muxer final : public Filter {
   absl::Status Finish() override;
 
   absl::Status Open();
+  absl::Status WriteHeader();
+  absl::Status Write(AVPacket& packet, int input);
   void KeepInOrder(AVPacket& packet, Lane& lane);
   absl::Status Check(int code) const;
 
+  std::unique_ptr<PendingFile> pending_;
   FormatPtr file_;
   std::string url_;
+  std::string path_;
   Dictionary protocol_options_;
   std::vector<Lane> lanes_;  // By input.
   bool open_ = false;
+  bool has_header_ = false;
+  bool one_picture_ = false;  // Its name has no number, so a second would replace the first.
   std::optional<std::int64_t> cut_us_;
 };
 

@@ -75,7 +75,9 @@ Loss LossOf(AVPixelFormat from, AVPixelFormat to) {
 Loss LossOf(AVSampleFormat from, AVSampleFormat to) {
   const int bytes = av_get_bytes_per_sample(to);
   if (bytes >= av_get_bytes_per_sample(from)) return {};
-  return {"precision", bytes == 1 ? LogLevel::kWarning : LogLevel::kInfo};
+  if (bytes == 1) return {"precision"};
+  // Lossy codecs decode to floats, and 16 bits is what their users expect.
+  return {"precision", IsFloat(from) && !IsFloat(to) ? LogLevel::kVerbose : LogLevel::kInfo};
 }
 
 Loss LossOf(int from_rate, int to_rate) { return {to_rate < from_rate ? "high frequencies" : ""}; }

@@ -203,6 +203,16 @@ bool AskedFor(const Outlet& converter) {
   return true;
 }
 
+// The nearest filter upstream that the user knows of.
+const Node& Origin(const Link& link) {
+  const Node* node = link.from->node;
+  while (node->type_name.empty() && node->inlets.size() == 1 &&
+         node->inlets[0]->type() == link.from->type()) {
+    node = node->inlets[0]->link->from->node;
+  }
+  return *node;
+}
+
 }  // namespace
 
 absl::StatusOr<bool> Negotiator::Query(Node& node) {
@@ -304,9 +314,9 @@ void Negotiator::ReportLosses(const std::vector<Node*>& order) const {
       const Loss loss = LossOf(from, to);
       if (loss.what.empty() || AskedFor<T>(outlet)) return;
       network_->context().Log(
-          loss.level, Cat("the ", Property<T>::kName, " of '", in.from->node->name, "' goes from ",
-                          from, " to ", to, " to suit ", Names(ListOf<T>(outlet).narrowed_by),
-                          ", losing ", loss.what));
+          loss.level,
+          Cat("the ", Property<T>::kName, " of '", Origin(in).name, "' goes from ", from, " to ",
+              to, " to suit ", Names(ListOf<T>(outlet).narrowed_by), ", losing ", loss.what));
     });
   }
 }

@@ -115,6 +115,11 @@ bool Scheduler::HasRoom(const Node& input) {
   return status_.ok() && channel.open() && (channel.queue.empty() || channel.Wants());
 }
 
+void Scheduler::Drain() {
+  const Lock lock(mutex_);
+  draining_ = true;
+}
+
 void Scheduler::Cancel() {
   const Lock lock(mutex_);
   Fail(absl::CancelledError("the graph was cancelled"));

@@ -30,6 +30,8 @@ class Scheduler {
   // See Input::wants_frame().
   bool HasRoom(const Node& input);
 
+  // Ends the sources, and lets what is under way reach the sinks.
+  void Drain();
   void Cancel();
   std::vector<LinkInfo> links();
 
@@ -73,7 +75,7 @@ class Scheduler {
   absl::Status status_;
   int unfinished_ = 0;
   int unfinished_muxers_ = 0;
-  // The muxers are done, and what is under way drains to the sinks that remain.
+  // By Drain(), or because the muxers are done.
   bool draining_ = false;
   int running_ = 0;
   int running_light_ = 0;

@@ -101,7 +101,7 @@ TEST_F(Command, PacesFramesAsFfmpegDoes) {
 }
 
 TEST_F(Command, CutsSoundToTheEncodersFrames) {
-  for (const char* codec : {"aac", "mp2 -ar 32000 -ac 2", "flac"}) {
+  for (const char* codec : {"aac", "mp2 -ar 32000 -ac 2", "flac", "libmp3lame -af volume=0.5"}) {
     EXPECT_TRUE(SameAsFfmpeg(Cat("-i av.mkv -vn -c:a ", codec)));
   }
 }
@@ -220,9 +220,49 @@ TEST_F(Command, LosesNoFile) {
   EXPECT_TRUE(Refuses("-i av.mkv kept.mp4", 1, {"exists", "-y"}));
   EXPECT_TRUE(Refuses("-y -i av.mkv -vf scale=63:47 kept.mp4", 1, {"63x47", "even"}));
   EXPECT_TRUE(Refuses("-y -i av.mkv ./av.mkv", 2, {"is the input"}));
+  EXPECT_TRUE(Refuses("-v error -y -i av.mkv -c:v libx264 -f webm kept.mp4", 1, {"webm"}));
+  EXPECT_TRUE(Refuses("-v error -y -i av.mkv kept.mp4 nowhere/x.mp4", 1, {"nowhere"}));
+  EXPECT_TRUE(Refuses("-i av.mkv twice.mp4 ./twice.mp4", 2, {"two outputs"}));
+  Succeeds("-i av.mkv -frames:v 2 %02d.png");
+  EXPECT_TRUE(Refuses("-i av.mkv %02d.png", 1, {"01.png", "exists"}));
+  EXPECT_TRUE(Refuses("-y -i %02d.png %02d.png", 2, {"is the input"}));
+  EXPECT_TRUE(Refuses("-v error -i av.mkv one.png", 2, {"-frames:v 1"}));
+  EXPECT_EQ(Shell("ls -A | grep -c part").out, "0\n");
   EXPECT_EQ(Read("kept.mp4"), "precious");
   EXPECT_EQ(Read("av.mkv"), original);
   EXPECT_TRUE(Refuses("-v error -y -i av.mkv -f nut /dev/full", 1, {"No space"}));
+}
+
+TEST_F(Command, AnInterruptedFileIsPlayable) {
+  const Finished finished =
+      Shell(Cat("'", Built("tools/fgraph"),
+                "' -f lavfi -i color -f lavfi -i sine -c:v mpeg4 out.mp4 & "
+                "until [ -s .part-*out.mp4 ]; do sleep 0.05; done; kill $!; wait $!"));
+  EXPECT_EQ(finished.status, 130);
+  EXPECT_EQ(Ffprobe("-show_entries stream=codec_name out.mp4"), "mpeg4\naac\n");
+}
+
+TEST_F(Command, AFileThatCannotBeReadFromAPipeIsAnError) {
+  Ffmpeg("-f lavfi -i anoisesrc=d=30 sound.mp4");
+  const Finished finished = Shell("cat sound.mp4 | fgraph -i - out.mp4");
+  EXPECT_EQ(finished.status, 1);
+  EXPECT_TRUE(Mentions(finished.err, {"faststart"}));
+}
+
+TEST_F(Command, FieldOrderAndChaptersReachTheFile) {
+  Write("chapters.txt", ";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=2\nEND=9\ntitle=Middle\n");
+  Ffmpeg("-i av.mkv -i chapters.txt -an -vf setfield=bff -c:v ffv1 in.mkv");
+  Succeeds("-i in.mkv -t 0.6 -c:v ffv1 out.mkv");
+  EXPECT_EQ(
+      Ffprobe("-show_entries stream=field_order:chapter=start_time,end_time:chapter_tags out.mkv"),
+      "bt\n0.200000,0.600000,Middle\n");
+}
+
+TEST_F(Command, TakesTheFormatFromTheDecoderAndRawOptions) {
+  Ffmpeg("-i av.mkv -vn sound.ts -vn -f s16le raw.pcm -frames:v 1 still.jpg");
+  EXPECT_EQ(Fgraph("-v warning -i sound.ts out.wav").err, "");
+  EXPECT_TRUE(SameAsFfmpeg("-lowres 1 -i still.jpg"));
+  EXPECT_TRUE(SameAsFfmpeg("-f s16le -ar 8000 -ac 2 -i raw.pcm"));
 }
 
 TEST_F(Command, ReadsAGraphFromAFile) {

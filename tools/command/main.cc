@@ -7,6 +7,7 @@
 #include "command/arguments.h"
 #include "command/console.h"
 #include "command/help.h"
+#include "command/signals.h"
 #include "fgraph/builtin.h"
 #include "fgraph/job.h"
 
@@ -30,7 +31,10 @@ absl::Status RunJob(const Arguments& arguments) {
   FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job,
                                              {.threads = arguments.threads, .logger = log}));
   Console::Get().Release();
-  const absl::Status status = job.Run();
+  const SignalWatch watch([&] { job.Stop(); });
+  absl::Status status = job.Run();
+  if (watch.signalled())
+    status.Update(absl::CancelledError("interrupted; what was read is written"));
   for (const LinkInfo& link : job.links()) {
     log(LogLevel::kVerbose,
         Cat(link.from, " -> ", link.to, ": ", link.format, "; frames ", link.frames, ", copies ",
@@ -68,6 +72,7 @@ int main(int argc, char** argv) {
   const absl::Status status = fgraph::command::Run({argv + 1, argv + argc});
   if (status.ok()) return 0;
   fgraph::command::Console::Get().ReportError(status);
+  if (absl::IsCancelled(status)) return fgraph::command::kInterrupted;
   return absl::IsInvalidArgument(status) ? fgraph::command::kCommandIsWrong
                                          : fgraph::command::kJobFailed;
 }

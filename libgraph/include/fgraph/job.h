@@ -71,7 +71,11 @@ class Job {
   // Runs until every output is complete.
   absl::Status Run();
 
-  // Any thread may call these two; see Graph.
+  // Any thread may call these three.
+
+  // Ends the inputs now, so that Run() completes the outputs with what it has read.
+  void Stop();
+  // Abandons the outputs; see Graph::Cancel().
   void Cancel();
   std::vector<LinkInfo> links() const;
 
