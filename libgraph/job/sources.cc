@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <ranges>
 #include <tuple>
 
 #include "base/suggest.h"
@@ -111,8 +112,8 @@ absl::StatusOr<Source> Sources::FirstUnused(const Inlet& inlet) const {
 }
 
 Outlet* Sources::FindLabel(std::string_view label) const {
-  for (auto graph = graphs_.rbegin(); graph != graphs_.rend(); ++graph) {
-    if (Outlet* outlet = graph->FindOutput(label)) return outlet;
+  for (const Subgraph& graph : std::views::reverse(graphs_)) {
+    if (Outlet* outlet = graph.FindOutput(label)) return outlet;
   }
   return nullptr;
 }

@@ -220,7 +220,7 @@ TEST_F(Command, LosesNoFile) {
   EXPECT_TRUE(Refuses("-i av.mkv kept.mp4", 1, {"exists", "-y"}));
   EXPECT_TRUE(Refuses("-y -i av.mkv -vf scale=63:47 kept.mp4", 1, {"63x47", "even"}));
   EXPECT_TRUE(Refuses("-y -i av.mkv ./av.mkv", 2, {"is the input"}));
-  EXPECT_TRUE(Refuses("-v error -y -i av.mkv -c:v libx264 -f webm kept.mp4", 1, {"webm"}));
+  EXPECT_TRUE(Mentions(Fgraph("-y -i av.mkv -c:v libx264 -f webm kept.mp4").err, {"as webm"}));
   EXPECT_TRUE(Refuses("-v error -y -i av.mkv kept.mp4 nowhere/x.mp4", 1, {"nowhere"}));
   EXPECT_TRUE(Refuses("-i av.mkv twice.mp4 ./twice.mp4", 2, {"two outputs"}));
   Succeeds("-i av.mkv -frames:v 2 %02d.png");

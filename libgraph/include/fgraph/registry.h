@@ -34,7 +34,9 @@ class Registry {
   // Registers `F(arguments...)` under `name`, in place of any filter that had the name.
   template <class F, class... Arguments>
   void Add(std::string_view name, std::string_view summary, Arguments... arguments) {
-    AddFactory(name, summary, [=] { return std::make_unique<F>(arguments...); });
+    AddFactory(name, summary, [... arguments = std::move(arguments)] {
+      return std::make_unique<F>(arguments...);
+    });
   }
   void AddFactory(std::string_view name, std::string_view summary, Factory factory);
 
