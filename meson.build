@@ -30,6 +30,9 @@ swresample = dependency('libswresample', include_type: 'system')
 highway = dependency('libhwy', include_type: 'system')
 threads = dependency('threads')
 
+ofxhost = subproject('ofxhost')
+bundles = subproject('ofx-plugins').get_variable('bundles')
+
 subdir('libgraph')
 subdir('filters')
 subdir('tools')

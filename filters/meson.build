@@ -10,6 +10,9 @@ filter_files = [
   'sources/anullsrc.cc',
   'sources/sine.cc',
 
+  # OpenFX.
+  'ofx/ofx.cc',
+
   # Routing.
   'routing/buffer.cc',
   'routing/buffersink.cc',
@@ -46,6 +49,13 @@ filter_files = [
 
 # Highway kernels, and whatever else several filters share.
 support_files = [
+  'ofx/frame_window.cc',
+  'ofx/help.cc',
+  'ofx/layouts.cc',
+  'ofx/library.cc',
+  'ofx/ofx_frames.cc',
+  'ofx/parameters.cc',
+  'ofx/settings.cc',
   'video/composite.cc',
   'video/kernels/blend.cc',
   'video/kernels/interleave.cc',
@@ -74,7 +84,7 @@ filters = library(
   'fgraph-filters',
   [builtin, filter_files, support_files],
   include_directories: [filters_public, filters_private],
-  dependencies: [libgraph_dep, highway],
+  dependencies: [libgraph_dep, highway, ofxhost.get_variable('ofxhost_dep')],
 )
 
 fgraph_dep = declare_dependency(

@@ -9,7 +9,10 @@ support = static_library(
   build_by_default: false,
 )
 
-programs = [fgraph]
+programs = [fgraph, ofxhost.get_variable('worker')]
+foreach name, bundle : bundles
+  programs += bundle
+endforeach
 foreach name : ['posterize', 'watermark']
   programs += executable(name, f'../doc/examples/@name@.cc', dependencies: fgraph_dep, build_by_default: false)
 endforeach
@@ -30,6 +33,11 @@ suites = {
   'command': [
     'tools/command_test.cc',
     'tools/examples_test.cc',
+  ],
+  'ofx': [
+    'filters/ofx/plugins_test.cc',
+    'filters/ofx/rendering_test.cc',
+    'ofxhost/host_test.cc',
   ],
   'every_filter': [
     'filters/every_filter_test.cc',
@@ -67,10 +75,10 @@ foreach name, sources : suites
     sources,
     include_directories: [libgraph_private, filters_private],
     link_with: support,
-    dependencies: [fgraph_dep, gtest, highway],
+    dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
     # The tests spend their time in the libraries, and compile twice as fast unoptimised.
     override_options: ['optimization=0'],
     build_by_default: false,
   )
-  test(name, program, protocol: 'gtest', timeout: 900, depends: name == 'command' ? programs : [])
+  test(name, program, protocol: 'gtest', timeout: 900, depends: name in ['command', 'every_filter', 'ofx'] ? programs : [])
 endforeach

@@ -10,3 +10,8 @@ fgraph = executable(
   cpp_args: '-DFGRAPH_VERSION="@0@"'.format(meson.project_version()),
   dependencies: fgraph_dep,
 )
+
+alias_target('programs', fgraph, ofxhost.get_variable('worker'), bundles['fgraph'])
+
+benchmark = executable('ofx_host_benchmark', 'benchmark/ofx_host.cc', dependencies: fgraph_dep, build_by_default: false)
+alias_target('benchmarks', benchmark, ofxhost.get_variable('worker'), bundles['fgraph'], bundles['probes'])

@@ -42,6 +42,9 @@ OutputPad Filter::output(int index) const { return OutputPad(node_->outlets.at(i
 int Filter::input_count() const { return static_cast<int>(node_->inlets.size()); }
 int Filter::output_count() const { return static_cast<int>(node_->outlets.size()); }
 
+int Filter::supplied_input_count() const { return node_->supplied_inputs; }
+int Filter::thread_count() const { return node_->context().threads.size(); }
+
 const std::string& Filter::name() const { return node_->name; }
 const std::string& Filter::default_scaler_flags() const { return node_->scaler_flags; }
 bool Filter::cancelled() const { return node_->context().cancelled; }

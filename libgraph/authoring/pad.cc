@@ -69,6 +69,8 @@ void InputPad::ForwardBuffers(const OutputPad& output, Placement placement) cons
   inlet().placement = placement;
 }
 
+void InputPad::PreferRowsUpward() const { inlet().rows_upward = true; }
+
 void InputPad::LendBuffers(FrameAllocator allocator) const {
   inlet().allocator = std::move(allocator);
 }

@@ -118,7 +118,7 @@ class Graph::Impl {
     const auto check = [&](std::string_view label) {
       return FindLabel(inputs_, label) != nullptr ? absl::OkStatus() : absl::NotFoundError("");
     };
-    internal::Externals externals = {check};
+    internal::Externals externals = {.check = check, .required = static_cast<int>(inputs_.size())};
     for (const Labelled& input : inputs_) externals.names.push_back(input.label);
     FGRAPH_ASSIGN_OR_RETURN(const internal::Subgraph subgraph,
                             Instantiate(network_, description, externals));
@@ -173,10 +173,12 @@ class Graph::Impl {
   absl::Status Rehearse(const Node& node, const internal::Command& command) const {
     FGRAPH_ASSIGN_OR_RETURN(const auto spare, network_.registry().Make(node.type_name));
     Options& options = Node::Of(*spare).options;
-    const absl::Status status = options.Set(command.option, command.value);
-    if (!status.ok()) return Invalid(node.name, ": ", std::string(status.message()));
     const Option* option = options.Find(command.option);
-    if (option != nullptr && option->info().runtime) return absl::OkStatus();
+    const bool forwarded = option == nullptr && node.options.vet();
+    const absl::Status status = forwarded ? node.options.vet()(command.option, command.value)
+                                          : options.Set(command.option, command.value);
+    if (!status.ok()) return Invalid(node.name, ": ", std::string(status.message()));
+    if (forwarded || (option != nullptr && option->info().runtime)) return absl::OkStatus();
     return Invalid(node.name, ": option ", Quote(command.option), " cannot change while it runs");
   }
 

@@ -37,9 +37,11 @@ class Linker {
   Linker(Network& network, const Externals& externals)
       : network_(&network), externals_(&externals) {}
 
-  absl::Status Add(const FilterSyntax& syntax, const std::string& scaler_flags) {
-    FGRAPH_ASSIGN_OR_RETURN(Node * node, network_->Create(syntax, scaler_flags));
+  // `implied` streams are meant for it, though the description does not say so.
+  absl::Status Add(const FilterSyntax& syntax, const std::string& scaler_flags, int implied) {
     if (!syntax.chained) EndChain();
+    const int supplied = std::max(static_cast<int>(syntax.inputs.size() + chain_.size()), implied);
+    FGRAPH_ASSIGN_OR_RETURN(Node * node, network_->Create(syntax, scaler_flags, supplied));
     FGRAPH_RETURN_IF_ERROR(LinkInputs(*node, syntax.inputs));
     EndChain();
     return LinkOutputs(*node, syntax.outputs);
@@ -199,9 +201,14 @@ absl::StatusOr<Subgraph> Instantiate(Network& network, std::string_view text,
     const absl::Status valid = Scaler().SetOption("sws_flags", scaler_flags);
     FGRAPH_RETURN_IF_ERROR(description.scaler_flags->place.Annotate(valid));
   }
+  const auto names_external = [&](const FilterSyntax& filter) {
+    return std::ranges::any_of(filter.inputs,
+                               [&](const Word& label) { return externals.check(label.text).ok(); });
+  };
+  int implied = std::ranges::any_of(description.filters, names_external) ? 0 : externals.required;
   Linker linker(network, externals);
   for (const FilterSyntax& filter : description.filters) {
-    FGRAPH_RETURN_IF_ERROR(linker.Add(filter, scaler_flags));
+    FGRAPH_RETURN_IF_ERROR(linker.Add(filter, scaler_flags, std::exchange(implied, 0)));
   }
   return linker.Finish();
 }

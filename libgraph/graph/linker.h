@@ -38,6 +38,8 @@ struct Externals {
   absl::FunctionRef<absl::Status(std::string_view label)> check;
   // For suggestions.
   std::vector<std::string> names = {};
+  // How many of them must be used. If no label names one, they are meant for the first filter.
+  int required = 0;
 };
 
 // An input's label means, in this order: the latest output before it with that label that nothing

@@ -71,7 +71,8 @@ Node& Network::Adopt(std::unique_ptr<Filter> filter, std::string name) {
   return node;
 }
 
-absl::StatusOr<Node*> Network::Create(const FilterSyntax& syntax, const std::string& scaler_flags) {
+absl::StatusOr<Node*> Network::Create(const FilterSyntax& syntax, const std::string& scaler_flags,
+                                      int supplied_inputs) {
   absl::StatusOr<std::unique_ptr<Filter>> filter = registry_.Make(syntax.type.text);
   if (!filter.ok()) return syntax.type.place.Annotate(filter.status());
   Node& node = Adopt(*std::move(filter),
@@ -79,6 +80,7 @@ absl::StatusOr<Node*> Network::Create(const FilterSyntax& syntax, const std::str
   node.type_name = syntax.type.text;
   node.place = syntax.type.place;
   node.scaler_flags = scaler_flags;
+  node.supplied_inputs = supplied_inputs;
   FGRAPH_RETURN_IF_ERROR(node.SetArguments(syntax.arguments));
   FGRAPH_RETURN_IF_ERROR(node.Init());
   return &node;
@@ -108,7 +110,7 @@ absl::StatusOr<Node*> Network::InsertConverter(Inlet& to) {
   syntax.type.text = registry_.converter(to.type());
   syntax.instance = "auto";
   const Node& described = to.node->type_name.empty() ? *from.node : *to.node;
-  FGRAPH_ASSIGN_OR_RETURN(Node * converter, Create(syntax, described.scaler_flags));
+  FGRAPH_ASSIGN_OR_RETURN(Node * converter, Create(syntax, described.scaler_flags, 1));
   if (converter->inlets.size() != 1 || converter->outlets.size() != 1) {
     return Failed("the converter '", converter->name, "' must have one input and one output");
   }

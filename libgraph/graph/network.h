@@ -33,7 +33,8 @@ class Network {
     return added;
   }
   // Makes a filter from the registry, with its options set and its pads added.
-  absl::StatusOr<Node*> Create(const FilterSyntax& syntax, const std::string& scaler_flags);
+  absl::StatusOr<Node*> Create(const FilterSyntax& syntax, const std::string& scaler_flags,
+                               int supplied_inputs);
 
   // Links two pads. If `from` is linked already, its stream is shared.
   absl::Status Connect(Outlet& from, Inlet& to);

@@ -101,7 +101,9 @@ absl::Status Node::Explain(const absl::Status& status) const {
   Place where = place;
   if (const std::optional<std::string> blamed = BlamedOption(status)) {
     for (const auto& [option, value_place] : option_places_) {
-      if (option == options.Find(*blamed)) where = value_place;
+      const Option* declared = options.Find(option);
+      if (option == *blamed || (declared != nullptr && declared == options.Find(*blamed)))
+        where = value_place;
     }
   }
   return where.Annotate({status.code(), Cat(name, ": ", std::string(status.message()))});
@@ -155,7 +157,7 @@ absl::Status Node::SetArgument(const Argument& argument, std::string_view key) {
   }
   const absl::Status status = value.ok() ? options.Set(key, *value) : value.status();
   if (status.ok()) {
-    option_places_.emplace_back(options.Find(key), argument.value.place);
+    option_places_.emplace_back(key, argument.value.place);
     return status;
   }
   const bool unknown = absl::IsNotFound(status) && argument.key;
@@ -229,6 +231,7 @@ absl::Status Node::RunCommands(double now) {
   if (!due.empty()) FGRAPH_RETURN_IF_ERROR(filter_->OptionsChanged());
 
   if (enable_ == nullptr || !options.given("enable")) return absl::OkStatus();
+  if (inlets.empty()) return InvalidOption("enable", "there is no input to pass unchanged");
   enable_->used = true;
   const StreamFormat& in = inlets[0]->link->format;
   const StreamFormat& out = outlets[0]->link->format;

@@ -82,6 +82,7 @@ class Node {
   std::string type_name;  // Empty for the framework's own filters, whose errors stand alone.
   Place place;
   std::string scaler_flags;
+  int supplied_inputs = 0;
   Role role;
   int rank = 0;  // Every node ranks below those that it feeds.
   Options options;
@@ -102,7 +103,7 @@ class Node {
   Context* context_ = nullptr;
   std::unique_ptr<Checker> checker_;
   std::unique_ptr<Enable> enable_;
-  std::vector<std::pair<const Option*, Place>> option_places_;
+  std::vector<std::pair<std::string, Place>> option_places_;
   absl::Status failure_;
   bool configured_ = false;
   bool requesting_ = false;

@@ -11,9 +11,10 @@ BufferPlan WholePicture(const StreamFormat& format) {
 
 std::optional<BufferPlan> PlanFor(const Inlet& inlet) {
   const StreamFormat& in = inlet.link->format;
-  if (inlet.allocator) {
+  if (inlet.allocator || inlet.rows_upward) {
     BufferPlan plan = WholePicture(in);
-    plan.lender = &inlet;
+    plan.lender = inlet.allocator ? &inlet : nullptr;
+    plan.flipped = !inlet.allocator;
     return plan;
   }
   if (inlet.forward_to == nullptr) return std::nullopt;

@@ -77,6 +77,7 @@ class Inlet final : public Port {
   bool requested = false;
   Outlet* forward_to = nullptr;
   InputPad::Placement placement;
+  bool rows_upward = false;
   FrameAllocator allocator;
   const Inlet* color_leader = nullptr;
 };

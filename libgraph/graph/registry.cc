@@ -51,8 +51,8 @@ absl::StatusOr<FilterInfo> Registry::Describe(std::string_view name) const {
   const std::size_t fixed_outputs = node.outlets.size();
   node.Attach(context);
   // A filter with a required option fails here, and shows the pads that it has so far.
-  node.Init().IgnoreError();
-  info.dynamic_inputs = node.inlets.size() != fixed_inputs;
+  const bool incomplete = !node.Init().ok() && !node.role.endpoint;
+  info.dynamic_inputs = node.inlets.size() != fixed_inputs || (incomplete && fixed_inputs == 0);
   info.dynamic_outputs = node.outlets.size() != fixed_outputs;
   for (const auto& inlet : node.inlets) info.inputs.push_back(inlet->spec);
   for (const auto& outlet : node.outlets) info.outputs.push_back(outlet->spec);

@@ -85,7 +85,8 @@ class StreamBuilder {
         return absl::OkStatus();
       return absl::NotFoundError("");
     };
-    FGRAPH_ASSIGN_OR_RETURN(Subgraph graph, Instantiate(*network_, description, {check, {"in"}}));
+    FGRAPH_ASSIGN_OR_RETURN(Subgraph graph,
+                            Instantiate(*network_, description, {check, {"in"}, 1}));
     std::erase_if(graph.outputs, [](const auto& output) { return output.pad->peer() != nullptr; });
     const bool labelled =
         std::ranges::all_of(graph.inputs, [](const auto& in) { return in.label.has_value(); });
@@ -209,8 +210,8 @@ absl::StatusOr<FormatPtr> MakeFile(const FileSpec& spec, OptionSet& options) {
     FGRAPH_RETURN_IF_ERROR(options.Blame("f", found.status()));
     format = *found;
   }
-  if (format == nullptr && spec.url == "-")
-    return Invalid("the standard output needs a format: put -f nut, or another, before the -");
+  if (format == nullptr && url.starts_with("pipe:"))
+    return Invalid("a pipe needs a format: put -f nut, or another, before it");
   if (format == nullptr) {
     return Invalid("the name ", Quote(spec.url),
                    " does not say what format to write; "
@@ -288,7 +289,7 @@ absl::Status AddOutputFile(Network& network, const Sources& sources, const FileS
   FGRAPH_ASSIGN_OR_RETURN(FormatPtr made, MakeFile(spec, options));
   Muxer& muxer =
       network.Add(std::make_unique<Muxer>(std::move(made), spec.url, LocalPath(spec.url)),
-                  spec.url == "-" ? Cat("output ", index) : spec.url);
+                  ResolveUrl(spec.url).starts_with("pipe:") ? Cat("output ", index) : spec.url);
   AVFormatContext& file = muxer.file();
   file.interrupt_callback = InterruptOnCancel(network.context());
   // How far ahead of its time a program or transport stream may deliver a packet, as in ffmpeg.

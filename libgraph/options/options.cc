@@ -123,9 +123,9 @@ Option& Options::Refuse(std::string_view names, std::string_view why) {
   return option;
 }
 
-void Options::ForwardUnknown(
-    std::function<absl::Status(std::string_view, std::string_view)> handler) {
+void Options::ForwardUnknown(Handler handler, Handler vet) {
   unknown_ = std::move(handler);
+  vet_ = std::move(vet);
 }
 
 void Options::SetPositional(std::initializer_list<std::string_view> names) {

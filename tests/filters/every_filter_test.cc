@@ -4,6 +4,7 @@
 #include <map>
 
 #include "fgraph/endpoints.h"
+#include "filters/ofx/ofx.h"
 #include "support/run.h"
 
 namespace fgraph::testing {
@@ -11,19 +12,21 @@ namespace {
 
 // Options for filters that need some, or that do next to nothing by default.
 std::string Arguments(const std::string& name) {
-  const std::map<std::string, std::string> arguments = {{"aformat", "s16:16000:mono"},
-                                                        {"aresample", "11025"},
-                                                        {"atrim", "start_sample=30:end_sample=250"},
-                                                        {"crop", "ceil(iw/2):ceil(ih/2):exact=1"},
-                                                        {"format", "yuv422p"},
-                                                        {"fps", "40"},
-                                                        {"loop", "2:2:1"},
-                                                        {"overlay", "-3:2:format=auto"},
-                                                        {"pad", "iw+6:ih+4:2:2:teal"},
-                                                        {"scale", "iw+3:ih*2"},
-                                                        {"setpts", "2*PTS"},
-                                                        {"trim", "start_frame=1"},
-                                                        {"volume", "0.3"}};
+  const std::map<std::string, std::string> arguments = {
+      {"aformat", "s16:16000:mono"},
+      {"aresample", "11025"},
+      {"atrim", "start_sample=30:end_sample=250"},
+      {"crop", "ceil(iw/2):ceil(ih/2):exact=1"},
+      {"format", "yuv422p"},
+      {"fps", "40"},
+      {"loop", "2:2:1"},
+      {"overlay", "-3:2:format=auto"},
+      {"ofx", Ofx("Checker", "host.size=33x17").substr(4)},
+      {"pad", "iw+6:ih+4:2:2:teal"},
+      {"scale", "iw+3:ih*2"},
+      {"setpts", "2*PTS"},
+      {"trim", "start_frame=1"},
+      {"volume", "0.3"}};
   const auto found = arguments.find(name);
   return found != arguments.end() ? "=" + found->second : "";
 }

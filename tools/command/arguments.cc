@@ -72,7 +72,7 @@ absl::Status AlreadySo(const std::string& /*value*/, Arguments& /*arguments*/) {
   return absl::OkStatus();
 }
 
-constexpr std::array<GlobalOption, 10> kGlobalOptions = {{
+constexpr std::array<GlobalOption, 11> kGlobalOptions = {{
     {"filter_complex|lavfi", "GRAPH", "A graph over any inputs; -map takes its labels.", AddGraph},
     {"filter_complex_script", "FILE", "The same, from a file.", AddGraphFile},
     {"filter_threads|filter_complex_threads", "COUNT", "Threads to use; 0 for every core.",
@@ -83,7 +83,9 @@ constexpr std::array<GlobalOption, 10> kGlobalOptions = {{
     {"nostdin|hide_banner|nostats", "", "Always so: no questions, banner or running figures.",
      AlreadySo},
     {"filters", "", "List the filters.", SetAction<Action::kListFilters>},
-    {"h|help|-help|?", "[filter=NAME]", "Show this, or a filter's options.",
+    {"ofx_plugins", "", "List the OpenFX plugins, and those that cannot be loaded.",
+     SetAction<Action::kListPlugins>},
+    {"h|help|-help|?", "[filter=NAME|ofx=PLUGIN]", "Show this, a filter's options, or a plugin's.",
      SetAction<Action::kHelp>},
     {"version|-version", "", "Show the version.", SetAction<Action::kVersion>},
 }};

@@ -13,7 +13,7 @@ namespace fgraph::command {
 enum class Verbosity : std::uint8_t { kQuiet, kError, kWarning, kInfo, kVerbose, kDebug };
 
 struct Arguments {
-  enum class Action : std::uint8_t { kRun, kHelp, kListFilters, kVersion };
+  enum class Action : std::uint8_t { kRun, kHelp, kListFilters, kListPlugins, kVersion };
 
   Action action = Action::kRun;
   std::string help_topic;

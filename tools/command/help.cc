@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "command/arguments.h"
+#include "fgraph/ofx.h"
 
 namespace fgraph::command {
 namespace {
@@ -115,7 +116,9 @@ std::string FilterHelp(const FilterInfo& filter) {
 
 absl::StatusOr<std::string> Help(const Registry& registry, std::string_view topic) {
   constexpr std::string_view kFilter = "filter=";
+  constexpr std::string_view kPlugin = "ofx=";
   if (topic.empty() || topic == "long" || topic == "full") return Usage();
+  if (topic.starts_with(kPlugin)) return DescribeOfxPlugin(topic.substr(kPlugin.size()));
   if (!topic.starts_with(kFilter))
     return Invalid("there is no help on '", topic, "'; try -h filter=NAME");
   FGRAPH_ASSIGN_OR_RETURN(const FilterInfo filter, registry.Describe(topic.substr(kFilter.size())));

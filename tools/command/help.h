@@ -8,7 +8,7 @@
 
 namespace fgraph::command {
 
-// `topic` is empty, or "filter=NAME".
+// `topic` is empty, "filter=NAME" or "ofx=PLUGIN".
 absl::StatusOr<std::string> Help(const Registry& registry, std::string_view topic);
 
 absl::StatusOr<std::string> FilterList(const Registry& registry);

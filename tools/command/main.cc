@@ -1,4 +1,7 @@
 // The fgraph command: ffmpeg's command line in front of fgraph::Job.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <csignal>
 #include <cstdio>
 #include <string>
@@ -10,6 +13,7 @@
 #include "command/signals.h"
 #include "fgraph/builtin.h"
 #include "fgraph/job.h"
+#include "fgraph/ofx.h"
 
 extern "C" {
 #include <libavutil/avutil.h>
@@ -26,7 +30,17 @@ absl::Status Print(const absl::StatusOr<std::string>& text) {
   return text.status();
 }
 
-absl::Status RunJob(const Arguments& arguments) {
+// Plugins print as they please. An output keeps the real standard output, and they get the error's.
+void ProtectStandardOutput(JobSpec& job) {
+  for (FileSpec& output : job.outputs) {
+    if (output.url != "-" && output.url != "pipe:" && output.url != "pipe:1") continue;
+    static const int kept = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    if (kept >= 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0) output.url = Cat("pipe:", kept);
+  }
+}
+
+absl::Status RunJob(Arguments& arguments) {
+  ProtectStandardOutput(arguments.job);
   const auto log = [](LogLevel level, std::string_view text) { Console::Get().Log(level, text); };
   FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job,
                                              {.threads = arguments.threads, .logger = log}));
@@ -54,6 +68,8 @@ absl::Status Run(const std::vector<std::string>& words) {
       return Print(Help(BuiltinFilters(), arguments.help_topic));
     case Arguments::Action::kListFilters:
       return Print(FilterList(BuiltinFilters()));
+    case Arguments::Action::kListPlugins:
+      return Print(ListOfxPlugins());
     case Arguments::Action::kVersion:
       return Print(Cat("fgraph " FGRAPH_VERSION ", on the libraries of FFmpeg ", av_version_info(),
                        " (", avutil_license(), ")\n"));

@@ -83,6 +83,8 @@ class Filter {
   OutputPad output(int index = 0) const;
   int input_count() const;
   int output_count() const;
+  // For Init(): how many streams the description gives it, by labels and by its chain.
+  int supplied_input_count() const;
 
   // The instance's name in messages: "scale@big", or "scale" where that is unambiguous.
   const std::string& name() const;
@@ -95,6 +97,7 @@ class Filter {
   // Whether `enable` lets the filter act on its frame number `n`, at `t` seconds.
   bool Enabled(double t, std::int64_t n);
 
+  int thread_count() const;
   // Calls `body(i)` for every i below `count`, on this thread and on any that are idle.
   void ParallelFor(int count, absl::FunctionRef<void(int)> body) const;
   // Cuts `rows` into slices that start at multiples of 16, and calls `body(begin, end)` for each

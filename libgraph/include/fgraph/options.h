@@ -124,7 +124,10 @@ class Options {
 
   // Offers names that no option has to `handler`, for a filter that passes them to a library or
   // plugin. It returns a NotFound error for a name that it does not know either.
-  void ForwardUnknown(std::function<absl::Status(std::string_view, std::string_view)> handler);
+  // With `vet`, commands may set them too: any thread may call it, to check one beforehand.
+  using Handler = std::function<absl::Status(std::string_view name, std::string_view value)>;
+  void ForwardUnknown(Handler handler, Handler vet = nullptr);
+  const Handler& vet() const { return vet_; }
 
   // Replaces the order in which values without names are taken.
   void SetPositional(std::initializer_list<std::string_view> names);
@@ -156,7 +159,8 @@ class Options {
   Option* Lookup(std::string_view name) const;
 
   std::vector<std::unique_ptr<Option>> options_;
-  std::function<absl::Status(std::string_view, std::string_view)> unknown_;
+  Handler unknown_;
+  Handler vet_;
 };
 
 // Like Invalid(), for a fault found after parsing: the caret goes under that option's value.

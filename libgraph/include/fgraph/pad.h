@@ -142,6 +142,8 @@ class InputPad : public Pad {
   // Passes requests for buffers on to `output`, so that the filter upstream renders in place.
   void ForwardBuffers(const OutputPad& output) const { ForwardBuffers(output, Placement()); }
   void ForwardBuffers(const OutputPad& output, Placement placement) const;
+  // Has the filter upstream render with negative strides, where that costs nothing.
+  void PreferRowsUpward() const;
   // Answers requests for buffers from `allocator`. Every frame then arrives in its memory.
   void LendBuffers(FrameAllocator allocator) const;
 

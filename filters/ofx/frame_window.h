@@ -1,0 +1,63 @@
+// The frames of one input that a plugin may yet ask for.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "fgraph/frame.h"
+#include "ofxhost/picture.h"
+
+namespace fgraph::openfx {
+
+// Which frames to have, by their number in the stream.
+struct Reach {
+  struct Span {
+    std::int64_t first = 0;
+    std::int64_t last = 0;
+  };
+
+  // `now` and `next` are the positions that an output frame, and the one after it, declare. Where
+  // a range moves on, all from its start will be wanted; where it moves back, all before it too;
+  // and where it stands still, only itself.
+  static Reach Of(const std::vector<ofxhost::Range>& now, const std::vector<ofxhost::Range>& next,
+                  int margin);
+
+  // Adds a frame, and all after it.
+  void Follow(std::int64_t frame, int margin);
+  bool Keeps(std::int64_t frame) const;
+
+  std::int64_t read_to = -1;
+  std::int64_t keep_from = INT64_MAX;
+  std::vector<Span> pinned;
+};
+
+// Slots may be used from any thread while the window itself is not changed.
+class FrameWindow {
+ public:
+  struct Slot {
+    Frame frame;
+    // The frame as the plugin takes it, made when first fetched.
+    std::mutex mutex;
+    std::optional<ofxhost::Picture> picture;
+  };
+
+  void Add(Frame frame);
+  // Lets go of the frames outside `reach`, now and as they come. The latest is always kept.
+  void Retain(Reach reach);
+
+  // Null if that frame has not come, or has gone.
+  Slot* Find(std::int64_t frame);
+  // How many have come.
+  std::int64_t count() const { return count_; }
+  std::int64_t held() const { return std::ssize(slots_); }
+
+ private:
+  std::map<std::int64_t, Slot> slots_;
+  Reach reach_ = {.keep_from = 0, .pinned = {}};
+  std::int64_t count_ = 0;
+};
+
+}  // namespace fgraph::openfx

@@ -1,0 +1,361 @@
+// Reads as far as the plugin needs, and has it render.
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "fgraph/limits.h"
+#include "ofx/layouts.h"
+#include "ofx/ofx_filter.h"
+#include "timing/frame_clock.h"
+
+namespace fgraph::openfx {
+namespace {
+
+using ofxhost::AlphaChange;
+using ofxhost::Picture;
+
+// A quicker render gains nothing from waiting for other frames to share the threads with.
+constexpr auto kSlowRender = std::chrono::milliseconds(1);
+// A time domain that reaches this far was worked out from a length that was not known.
+constexpr double kEndlessDomain = 1e6;
+
+}  // namespace
+
+// ---- What the effect calls, from any thread.
+
+double OfxFilter::Evaluate(int formula, double time) {
+  return parameters_->Evaluate(formula, time, frames_per_second_);
+}
+
+void OfxFilter::Log(ofxhost::Severity severity, const std::string& message) {
+  const std::lock_guard lock(mutex_);
+  const bool detail = severity == ofxhost::Severity::kDetail;
+  if (!detail && std::exchange(last_message_, message) == message) return;
+  const LogLevel level =
+      severity == ofxhost::Severity::kInfo ? LogLevel::kInfo : LogLevel::kWarning;
+  Filter::Log(detail ? LogLevel::kVerbose : level, message);
+}
+
+// The pool deals in pictures. Rows of this length have no padding, so they make one block.
+std::shared_ptr<void> OfxFilter::Allocate(std::size_t bytes) {
+  constexpr std::size_t kRowPixels = 4096;
+  constexpr std::size_t kRowBytes = kRowPixels * 4;
+  const auto rows =
+      static_cast<int>(std::min<std::size_t>((bytes / kRowBytes) + 1, kMaxPictureSide + 1));
+  absl::StatusOr<WritableFrame> frame = output().NewFrame({AV_PIX_FMT_RGBA, kRowPixels, rows});
+  if (!frame.ok()) return nullptr;
+  const auto owner = std::make_shared<WritableFrame>(*std::move(frame));
+  return {owner, owner->mutable_plane(0).data};
+}
+
+// The first input is as long as it is. The others hold their last frame, as an overlay does.
+FrameWindow::Slot* OfxFilter::Resolve(int source, std::int64_t frame) {
+  if (source < 0 || source >= input_count() || frame < 0) return nullptr;
+  Lane& lane = lanes_[source];
+  if (frame >= lane.window.count() && input(source).ended()) {
+    return source == 0 ? nullptr : lane.window.Find(lane.window.count() - 1);
+  }
+  if (FrameWindow::Slot* slot = lane.window.Find(frame)) return slot;
+  const std::lock_guard lock(mutex_);
+  std::int64_t& missed = frame >= lane.window.count() ? lane.missed_ahead : lane.missed_behind;
+  missed = std::max(missed, frame);
+  return nullptr;
+}
+
+std::optional<Picture> OfxFilter::Fetch(int source, std::int64_t frame) {
+  FrameWindow::Slot* slot = effect_ != nullptr ? Resolve(source, frame) : nullptr;
+  if (slot == nullptr) return std::nullopt;
+  const ofxhost::PixelFormat format = effect_->preferences().sources[source];
+  const std::lock_guard lock(slot->mutex);
+  if (slot->picture && slot->picture->format == format) return slot->picture;
+
+  const Frame& from = slot->frame;
+  const bool multiply = settings_.premultiply && !lanes_[source].opaque && from.layout().alpha;
+  if (IsInterleaved(from.shape().pixel_format) && !multiply) {
+    const Picture view = ViewOf(from);
+    if (view.format == format && (view.row_bytes > 0 || !settings_.positive_rows)) return view;
+  }
+  const ofxhost::RectI bounds = {0, 0, from.width(), from.height()};
+  std::shared_ptr<void> memory = Allocate(ofxhost::BytesFor(format, bounds));
+  if (memory == nullptr) {
+    const std::lock_guard report(mutex_);
+    failure_ = absl::ResourceExhaustedError("out of memory for the plugin's input");
+    return std::nullopt;
+  }
+  slot->picture = ofxhost::Lay(format, bounds, std::move(memory));
+  ParallelRows(from.height(), slot->picture->row_bytes, [&](int begin, int end) {
+    ToPicture(from, *slot->picture, multiply ? AlphaChange::kPremultiply : AlphaChange::kNone,
+              begin, end);
+  });
+  input(source).CountCopy();
+  return slot->picture;
+}
+
+// ---- Reading.
+
+// Whether each output frame stands for a frame of the first input, and lasts as long as that does.
+bool OfxFilter::follows_source() const {
+  return effect_ != nullptr && !lanes_.empty() && setup_.context != ofxhost::Context::kRetimer &&
+         !effect_->preferences().time_domain;
+}
+
+std::int64_t OfxFilter::SourceFrame(int source, std::int64_t number) const {
+  return ofxhost::Timing{0, setup_.sources[source].frame_rate, rate_.value()}.FrameAt(
+      static_cast<double>(number));
+}
+
+absl::Status OfxFilter::FilterFrame(int input_index, Frame frame) {
+  Lane& lane = lanes_[input_index];
+  if (input_index == 0 && lane.window.count() == 0 && frame.info().pts != kNoTime) {
+    origin_ = Rescale(frame.info().pts, input().format().time_base, output().format().time_base);
+  }
+  const ofxhost::PixelFormat own = LayoutOf(frame.shape().pixel_format);
+  const ofxhost::PixelFormat taken = effect_->preferences().sources[input_index];
+  const std::int64_t bytes = std::int64_t{frame.width()} * frame.height() *
+                             (own.pixel_bytes() + (taken != own ? taken.pixel_bytes() : 0));
+  lane.window.Add(std::move(frame));
+  if (lane.window.held() <= 2 || lane.window.held() * bytes <= settings_.window_bytes)
+    return absl::OkStatus();
+  return Failed("for frame ", next_, ", the plugin needs more than ", lane.window.held() - 1,
+                " frames of '", lane.clip->name,
+                "' at once, which is over host.window=", settings_.window_bytes);
+}
+
+// Whether a frame with that reach is the first to come to the input's end. The plugin hears of the
+// end then and no sooner, however far the threads have had the filter read.
+bool OfxFilter::FindsEnd(int source, const Reach& reach) const {
+  return input(source).ended() && !setup_.sources[source].frame_count &&
+         lanes_[source].window.count() <= reach.read_to;
+}
+
+// Tells the effect of the commands that are due, and of what has become known of its inputs.
+absl::Status OfxFilter::CatchUp() {
+  bool changed = false;
+  for (int i = 0; i < input_count(); ++i) {
+    ofxhost::Source& source = setup_.sources[i];
+    const FrameWindow::Slot* first = next_ == 0 ? lanes_[i].window.Find(0) : nullptr;
+    const ofxhost::Field order = first != nullptr
+                                     ? FieldOf(first->frame.info().field_order, source.height - 1)
+                                     : source.field_order;
+    changed |= std::exchange(source.field_order, order) != order;
+    if (!reaches_.empty() && FindsEnd(i, reaches_[0][i])) {
+      source.frame_count = lanes_[i].window.count();
+      changed = true;
+    }
+  }
+  if (changed) FGRAPH_RETURN_IF_ERROR(effect_->SetSources(setup_.sources));
+  const ofxhost::Preferences before = effect_->preferences();
+  for (; !changes_.empty() && changes_.front().frame <= next_; changes_.pop_front()) {
+    const ofxhost::ParamValue& value = changes_.front().value;
+    FGRAPH_RETURN_IF_ERROR(effect_->SetParam(value, static_cast<double>(next_)));
+    if (effect_->preferences().frame_rate != before.frame_rate ||
+        effect_->preferences().pixel_aspect != before.pixel_aspect) {
+      return Invalid("'", value.name,
+                     "' would change the output's rate or shape, which a command cannot do");
+    }
+    std::ranges::replace(setup_.params, value.name, value, &ofxhost::ParamValue::name);
+    changed = true;
+  }
+  if (changed) reaches_.clear();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<Reach>> OfxFilter::ReachOf(std::int64_t number) {
+  const auto time = static_cast<double>(number);
+  FGRAPH_ASSIGN_OR_RETURN(const auto now, effect_->FramesNeeded(time));
+  FGRAPH_ASSIGN_OR_RETURN(const auto next, effect_->FramesNeeded(time + 1));
+  if (now.size() != lanes_.size() || next.size() != lanes_.size())
+    return Failed("the plugin's process is garbled");
+  const int margin = description_.temporal || options().given("host.margin") ? settings_.margin : 0;
+  std::vector<Reach> reaches;
+  for (int i = 0; i < input_count(); ++i) {
+    Reach& reach = reaches.emplace_back(Reach::Of(now[i], next[i], margin));
+    if (follows_source() || options().given("enable")) reach.Follow(SourceFrame(i, number), margin);
+  }
+  return reaches;
+}
+
+// The frames that it needs have been read.
+bool OfxFilter::Exists(std::int64_t number) {
+  const auto time = static_cast<double>(number);
+  if (setup_.duration) return time < *setup_.duration;
+  if (lanes_.empty()) return true;
+  const std::int64_t count = lanes_[0].window.count();
+  if (count == 0) return false;
+  const std::optional<ofxhost::Range>& domain = effect_->preferences().time_domain;
+  if (domain && domain->max < kEndlessDomain) return number <= ofxhost::FloorFrame(domain->max);
+  std::int64_t frame = SourceFrame(0, number);
+  if (setup_.context == ofxhost::Context::kRetimer) {
+    const auto& when =
+        std::ranges::find(setup_.params, ofx::kRetimerParam, &ofxhost::ParamValue::name)
+            ->numbers[0];
+    frame = ofxhost::FloorFrame(when.formula >= 0 ? Evaluate(when.formula, time) : when.constant);
+  }
+  return frame >= 0 && (frame < count || !input().ended());
+}
+
+absl::StatusOr<Flow> OfxFilter::RequestFrame(int /*output*/) {
+  // The first frames say whether the inputs have fields.
+  for (int i = 0; i < input_count(); ++i) {
+    if (lanes_[i].window.count() == 0 && !input(i).ended()) return input(i).Request();
+  }
+  FGRAPH_RETURN_IF_ERROR(CatchUp());
+  const int batch = slow_ && effect_->concurrent() ? thread_count() : 1;
+  int count = 0;
+  for (; count < batch && (changes_.empty() || next_ + count < changes_.front().frame); ++count) {
+    if (std::ssize(reaches_) == count) {
+      FGRAPH_ASSIGN_OR_RETURN(std::vector<Reach> reach, ReachOf(next_ + count));
+      reaches_.push_back(std::move(reach));
+    }
+    for (int i = 0; count == 0 && i < input_count(); ++i) lanes_[i].window.Retain(reaches_[0][i]);
+    const bool over = setup_.duration && !Exists(next_ + count);
+    for (int i = 0; i < input_count() && !over; ++i) {
+      if (lanes_[i].window.count() <= reaches_[count][i].read_to && !input(i).ended())
+        return input(i).Request();
+    }
+    bool news = false;
+    for (int i = 0; i < input_count(); ++i) news = news || FindsEnd(i, reaches_[count][i]);
+    if (news && count == 0) return Flow::kProgress;
+    if (news || !Exists(next_ + count)) break;
+  }
+  if (count == 0) {
+    output().End();
+    return Flow::kEnd;
+  }
+  FGRAPH_RETURN_IF_ERROR(Produce(count));
+  return Flow::kProgress;
+}
+
+// ---- Rendering.
+
+// Whether the plugin fetched a frame that had not been read, so that it must be asked again.
+absl::StatusOr<bool> OfxFilter::CheckMisses(bool rendered) {
+  FGRAPH_RETURN_IF_ERROR(failure_);
+  bool again = false;
+  for (int i = 0; i < input_count(); ++i) {
+    Lane& lane = lanes_[i];
+    const std::int64_t ahead = std::exchange(lane.missed_ahead, -1);
+    // One that carries state from frame to frame cannot render a frame twice.
+    const std::int64_t lost = rendered && effect_->preferences().sequential == 1
+                                  ? std::max(ahead, lane.missed_behind)
+                                  : lane.missed_behind;
+    if (lost >= 0) {
+      return Failed("for frame ", next_, ", the plugin fetched frame ", lost, " of '",
+                    lane.clip->name,
+                    "' without declaring it, and it is not held; set host.margin to ",
+                    std::abs(lost - SourceFrame(i, next_)), " or more");
+    }
+    reaches_[0][i].read_to = std::max(reaches_[0][i].read_to, ahead);
+    again = again || ahead >= 0;
+  }
+  return again;
+}
+
+bool OfxFilter::disabled(std::int64_t number) {
+  const FrameWindow::Slot* slot =
+      lanes_.empty() ? nullptr : lanes_[0].window.Find(SourceFrame(0, number));
+  return slot != nullptr &&
+         !Enabled(Seconds(slot->frame.info().pts, input().format().time_base), number);
+}
+
+absl::Status OfxFilter::Produce(int count) {
+  for (Lane& lane : lanes_) lane.missed_ahead = lane.missed_behind = -1;
+  std::vector<absl::StatusOr<Frame>> frames(count);
+  std::vector<ofxhost::RectI> bounds(count, project_frame_);
+  std::vector<int> to_render;
+  for (int k = 0; k < count; ++k) {
+    const auto time = static_cast<double>(next_ + k);
+    ofxhost::Plan plan;
+    if (disabled(next_ + k)) {
+      plan.identity = {0, SourceFrame(0, next_ + k)};
+    } else {
+      FGRAPH_ASSIGN_OR_RETURN(plan, effect_->PlanFrame(time, project_frame_));
+      FGRAPH_ASSIGN_OR_RETURN(bounds[k], FrameAt(time, plan.region));
+    }
+    FrameWindow::Slot* same =
+        plan.identity ? Resolve(plan.identity->source, plan.identity->frame) : nullptr;
+    if (same != nullptr && bounds[k] == project_frame_ &&
+        same->frame.shape().pixel_format == output().format().pixel_format) {
+      frames[k] = same->frame.Share();
+    } else {
+      to_render.push_back(k);
+    }
+  }
+  FGRAPH_ASSIGN_OR_RETURN(bool again, CheckMisses(/*rendered=*/false));
+  if (again) return absl::OkStatus();
+
+  const auto start = std::chrono::steady_clock::now();
+  Filter::ParallelFor(static_cast<int>(to_render.size()), [&](int i) {
+    frames[to_render[i]] = Render(next_ + to_render[i], bounds[to_render[i]]);
+  });
+  slow_ = std::chrono::steady_clock::now() - start > kSlowRender;
+  FGRAPH_ASSIGN_OR_RETURN(again, CheckMisses(/*rendered=*/true));
+  for (int k = 0; k < count && !again; ++k) {
+    FGRAPH_RETURN_IF_ERROR(frames[k].status());
+    Emit(*std::move(frames[k]), bounds[k].y2 - 1);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Frame> OfxFilter::Render(std::int64_t number, const ofxhost::RectI& bounds) {
+  const ofxhost::Preferences& preferences = effect_->preferences();
+  const FrameShape shape = {output().format().pixel_format, bounds.width(), bounds.height()};
+  std::unique_lock lock(mutex_);
+  const bool placed = output().renders_downstream() && shape == FrameShape::Of(output().format());
+  FGRAPH_ASSIGN_OR_RETURN(WritableFrame frame,
+                          placed ? output().NewFrame() : output().NewFrame(shape));
+  lock.unlock();
+
+  Picture target;
+  bool direct =
+      IsInterleaved(shape.pixel_format) && LayoutOf(shape.pixel_format) == preferences.output;
+  if (direct) {
+    // Rows run upward in OpenFX, and memory of our own may as well.
+    if (!placed) frame.FlipVertically();
+    target = ViewOf(frame, bounds.x1, bounds.y1);
+    direct = target.row_bytes > 0 || !settings_.positive_rows;
+  }
+  if (!direct) {
+    std::shared_ptr<void> memory = Allocate(ofxhost::BytesFor(preferences.output, bounds));
+    if (memory == nullptr)
+      return absl::ResourceExhaustedError("out of memory for the plugin's output");
+    target = ofxhost::Lay(preferences.output, bounds, std::move(memory));
+  }
+  FGRAPH_RETURN_IF_ERROR(effect_->Render(static_cast<double>(number), target));
+
+  // Frames carry straight alpha. Without alpha, premultiplied colour is the picture over black.
+  const bool divide = preferences.premultiplication == ofxhost::Premultiplication::kPremultiplied &&
+                      preferences.output.components == ofxhost::Components::kRgba &&
+                      frame.layout().alpha;
+  if (divide || !direct) {
+    ParallelRows(frame.height(), std::abs(target.row_bytes), [&](int begin, int end) {
+      ToFrame(target, frame, divide ? AlphaChange::kUnpremultiply : AlphaChange::kNone, begin, end);
+    });
+  }
+  return frame;
+}
+
+void OfxFilter::Emit(Frame frame, int top_line) {
+  const Rational time_base = output().format().time_base;
+  const auto time_of = [&](std::int64_t number) {
+    return Rescale(number, rate_.inverse(), time_base);
+  };
+  const FrameWindow::Slot* slot =
+      follows_source() ? lanes_[0].window.Find(SourceFrame(0, next_)) : nullptr;
+  FrameInfo& info = frame.info();
+  info = slot != nullptr ? slot->frame.info() : FrameInfo();
+  // At the input's own rate its times are kept, however uneven.
+  if (slot == nullptr || rate_.value() != setup_.sources[0].frame_rate) {
+    info.pts = AddTicks(origin_, time_of(next_));
+    info.duration = time_of(next_ + 1) - time_of(next_);
+  }
+  if (output().layout().gray()) info.color = {};
+  info.field_order = OrderOf(effect_->preferences().field_order, top_line);
+  output().Push(std::move(frame));
+  ++next_;
+  reaches_.pop_front();
+}
+
+absl::Status OfxFilter::Finish() { return effect_->EndSequence(); }
+
+}  // namespace fgraph::openfx
