@@ -94,6 +94,7 @@ class OfxFilter final : public Filter, private ofxhost::Environment {
   std::deque<Change> changes_;
   std::deque<std::vector<Reach>> reaches_;  // From next_ on.
   bool slow_ = false;
+  bool rows_downward_ = false;  // As the plugin sees the first input.
 
   std::mutex mutex_;  // For what the plugin's threads report.
   std::string last_message_;

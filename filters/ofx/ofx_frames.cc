@@ -113,6 +113,8 @@ absl::Status OfxFilter::FilterFrame(int input_index, Frame frame) {
   const ofxhost::PixelFormat taken = effect_->preferences().sources[input_index];
   const std::int64_t bytes = std::int64_t{frame.width()} * frame.height() *
                              (own.pixel_bytes() + (taken != own ? taken.pixel_bytes() : 0));
+  if (input_index == 0)
+    rows_downward_ = own == taken && frame.plane(0).stride > 0 && !settings_.positive_rows;
   lane.window.Add(std::move(frame));
   if (lane.window.held() <= 2 || lane.window.held() * bytes <= settings_.window_bytes)
     return absl::OkStatus();
@@ -310,8 +312,9 @@ absl::StatusOr<Frame> OfxFilter::Render(std::int64_t number, const ofxhost::Rect
   bool direct =
       IsInterleaved(shape.pixel_format) && LayoutOf(shape.pixel_format) == preferences.output;
   if (direct) {
-    // Rows run upward in OpenFX, and memory of our own may as well.
-    if (!placed) frame.FlipVertically();
+    // Rows run upward in OpenFX, and memory of our own may as well; but some plugins need them to
+    // run as the source's do.
+    if (!placed && !rows_downward_) frame.FlipVertically();
     target = ViewOf(frame, bounds.x1, bounds.y1);
     direct = target.row_bytes > 0 || !settings_.positive_rows;
   }

@@ -74,7 +74,9 @@ ofx::Handle Instance::GetImage(const Clip& clip, double time, const RectD* regio
   if (clip.is_output()) {
     if (call->output.data != nullptr)
       fetched = {call->output, call->field, 1, FloorFrame(call->time)};
-  } else if ((fetched = Fetch(clip, time, call->field, clip.extraction()))) {
+  } else {
+    fetched = Fetch(clip, time, call->field, clip.extraction());
+    if (!fetched) return nullptr;
     defined = fetched->picture.bounds;
     const auto interest = call->interest.find(&clip);
     // A thread of the plugin's own may be working for any tile.

@@ -27,7 +27,8 @@ Loaded& TheLoaded() {
 absl::StatusOr<std::vector<ofx::Plugin*>> Open(const std::string& binary) {
   if (const auto found = TheLoaded().binaries.find(binary); found != TheLoaded().binaries.end())
     return found->second;
-  void* library = dlopen(binary.c_str(), RTLD_NOW | RTLD_LOCAL);
+  // Plugins leave OpenGL's symbols to a host that draws, and never call them in one that does not.
+  void* library = dlopen(binary.c_str(), RTLD_LAZY | RTLD_LOCAL);
   // NOLINTNEXTLINE(concurrency-mt-unsafe): glibc keeps the message for each thread.
   if (library == nullptr) return absl::FailedPreconditionError(dlerror());
   const auto count = reinterpret_cast<int (*)()>(dlsym(library, "OfxGetNumberOfPlugins"));

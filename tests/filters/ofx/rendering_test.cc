@@ -108,7 +108,8 @@ TEST(Formats, WhatFitsIsNotCopied) {
     const Outcome outcome = RunGraph(Ofx("Plain"), NoiseClip(Video(format), 2),
                                      {.outputs = {{.pixel_formats = {format}}}});
     EXPECT_EQ(Digests(outcome.clip()), Digests(NoiseClip(Video(format), 2)));
-    EXPECT_TRUE(Mentions(outcome.log, {seen, "downward"}));
+    EXPECT_TRUE(Mentions(outcome.log, {seen}));
+    EXPECT_EQ(Count(outcome.log, "downward"), 4);
     EXPECT_EQ(outcome.links.size(), 2);
     EXPECT_EQ(outcome.copies(), 0);
   }
