@@ -170,7 +170,7 @@ absl::Status OfxFilter::AddInputs() {
 
 absl::Status OfxFilter::QueryFormats(FormatQuery& query) {
   // The neighbours' lists say whether there is any alpha to carry.
-  if (input_count() > 0 && !std::exchange(deferred_, true)) {
+  if (!std::exchange(deferred_, true)) {
     query.Defer();
     return absl::OkStatus();
   }
@@ -180,8 +180,8 @@ absl::Status OfxFilter::QueryFormats(FormatQuery& query) {
   std::vector<Depth> depths = {Depth::kByte, Depth::kShort, Depth::kFloat};
   if (shallow) depths.resize(1);
 
-  bool rgb = input_count() > 0 && Neighbor{query.Peek<AVPixelFormat>(output())}.opaque() &&
-             Takes(description_.output, Components::kRgb);
+  alpha_dropped_ = Neighbor{query.Peek<AVPixelFormat>(output())}.opaque();
+  bool rgb = input_count() > 0 && alpha_dropped_ && Takes(description_.output, Components::kRgb);
   for (int i = 0; i < input_count(); ++i) {
     const bool fits = Neighbor{query.Peek<AVPixelFormat>(input(i))}.plain_rgb() &&
                       Takes(*lanes_[i].clip, Components::kRgb);

@@ -84,6 +84,7 @@ class OfxFilter final : public Filter, private ofxhost::Environment {
   std::optional<Parameters> parameters_;
   ofxhost::Setup setup_;
   bool deferred_ = false;
+  bool alpha_dropped_ = false;  // By the filter downstream.
 
   std::deque<Lane> lanes_;
   Rational rate_;

@@ -172,6 +172,13 @@ absl::StatusOr<std::vector<Reach>> OfxFilter::ReachOf(std::int64_t number) {
   std::vector<Reach> reaches;
   for (int i = 0; i < input_count(); ++i) {
     Reach& reach = reaches.emplace_back(Reach::Of(now[i], next[i], margin));
+    if (setup_.sources[i].frame_count &&
+        static_cast<double>(reach.read_to - *setup_.sources[i].frame_count) > kEndlessDomain) {
+      return Invalid(
+          "the plugin asks for frames up to ", reach.read_to - margin, " of '",
+          lanes_[i].clip->name, "', which has ", *setup_.sources[i].frame_count,
+          "; it took the clip's length before that was known, so give it the frame numbers");
+    }
     if (follows_source() || options().given("enable")) reach.Follow(SourceFrame(i, number), margin);
   }
   return reaches;
@@ -186,14 +193,21 @@ bool OfxFilter::Exists(std::int64_t number) {
   if (count == 0) return false;
   const std::optional<ofxhost::Range>& domain = effect_->preferences().time_domain;
   if (domain && domain->max < kEndlessDomain) return number <= ofxhost::FloorFrame(domain->max);
-  std::int64_t frame = SourceFrame(0, number);
-  if (setup_.context == ofxhost::Context::kRetimer) {
-    const auto& when =
-        std::ranges::find(setup_.params, ofx::kRetimerParam, &ofxhost::ParamValue::name)
-            ->numbers[0];
-    frame = ofxhost::FloorFrame(when.formula >= 0 ? Evaluate(when.formula, time) : when.constant);
+  // A domain may lack an end only because another input has yet to show its own.
+  for (int i = 1; domain && i < input_count(); ++i) {
+    if (!setup_.sources[i].frame_count && reaches_[number - next_][i].read_to >= 0) return true;
   }
-  return frame >= 0 && (frame < count || !input().ended());
+  if (setup_.context != ofxhost::Context::kRetimer)
+    return SourceFrame(0, number) < count || !input().ended();
+  const auto& when =
+      std::ranges::find(setup_.params, ofx::kRetimerParam, &ofxhost::ParamValue::name)->numbers[0];
+  const auto source_time = [&](double at) {
+    return when.formula >= 0 ? Evaluate(when.formula, at) : when.constant;
+  };
+  const double position = source_time(time);
+  // Before the clip, it goes on only while it is heading there.
+  if (ofxhost::FloorFrame(position) < 0) return source_time(time + 1) > position;
+  return -ofxhost::FloorFrame(-position) < count || !input().ended();
 }
 
 absl::StatusOr<Flow> OfxFilter::RequestFrame(int /*output*/) {
@@ -329,7 +343,7 @@ absl::StatusOr<Frame> OfxFilter::Render(std::int64_t number, const ofxhost::Rect
   // Frames carry straight alpha. Without alpha, premultiplied colour is the picture over black.
   const bool divide = preferences.premultiplication == ofxhost::Premultiplication::kPremultiplied &&
                       preferences.output.components == ofxhost::Components::kRgba &&
-                      frame.layout().alpha;
+                      frame.layout().alpha && !alpha_dropped_;
   if (divide || !direct) {
     ParallelRows(frame.height(), std::abs(target.row_bytes), [&](int begin, int end) {
       ToFrame(target, frame, divide ? AlphaChange::kUnpremultiply : AlphaChange::kNone, begin, end);

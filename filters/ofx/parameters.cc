@@ -126,7 +126,10 @@ absl::StatusOr<ofxhost::ParamValue> Parameters::Parse(std::string_view name,
     std::ranges::transform(params, known.begin(), &ParamDescription::name);
     const std::string hint = DidYouMean(name, known);
     return absl::NotFoundError(Cat(description_->id.identifier, " has no such parameter",
-                                   hint.empty() ? "; -h ofx=PLUGIN lists them" : hint));
+                                   hint.empty() ? "; -h ofx=PLUGIN lists them" : hint,
+                                   hint.empty() && description_->contexts.size() > 1
+                                       ? ", and another host.context may have more"
+                                       : ""));
   }
   ofxhost::ParamValue value = {param->name};
   if (param->type == ParamType::kPushButton) {

@@ -234,8 +234,8 @@ absl::Status Negotiator::Merge() {
     for (const auto& inlet : node->inlets) unmerged.push_back(inlet.get());
   }
 
-  while (!asking.empty()) {
-    bool progress = false;
+  for (bool first = true; !asking.empty(); first = false) {
+    bool progress = first;  // Whoever defers is asked again at least once.
     std::vector<Node*> deferred;
     for (Node* node : asking) {
       const int missing = MissingLists(*node);

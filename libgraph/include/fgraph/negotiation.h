@@ -70,7 +70,8 @@ class FormatQuery {
   template <class T>
   std::optional<std::vector<T>> Peek(const Pad& pad) const;
 
-  // Asks to be called again when the neighbours have said more. What was set stays.
+  // Asks to be called again when the neighbours have had their turn. What was set stays. It is an
+  // error to go on deferring when no filter has more to say.
   void Defer() { deferred_ = true; }
 
  private:

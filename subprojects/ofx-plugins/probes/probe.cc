@@ -43,7 +43,7 @@ void Define(const Traits& traits, const Action& action) {
   for (const char* name :
        {"fetch", "declare", "grow", "margin", "ask", "rate", "aspect", "length", "sleep", "work"})
     action.DefineParam("Double", name, "");
-  for (const char* name : {"identity", "premultiplied", "progressive", "quiet"})
+  for (const char* name : {"identity", "premultiplied", "progressive", "quiet", "append"})
     action.DefineParam("Boolean", name, "");
   action.DefineParam("String", "clip", "What to copy.")
       .Set(ofx::kParamPropDefault, {ofx::kSourceClip});
@@ -59,6 +59,10 @@ RectD Grown(const RectD& region, double by) {
 double SourceTime(const Traits& traits, const Action& action) {
   return (traits.context == kRetimer ? action.Number(ofx::kRetimerParam) : action.time()) +
          action.Number("fetch");
+}
+
+double Length(const Action& action, const char* clip) {
+  return action.ClipProperties(clip).Number(ofx::kPropFrameRange, 1) + 1;
 }
 
 std::string Facts(const Image& image) {
@@ -193,6 +197,13 @@ Status Probe(const Traits& traits, const Action& action) {
     const double time =
         SourceTime(traits, action) - action.Number("fetch") + action.Number("declare");
     action.out.Set(ofx::kClipPrefixFrameRange + source, {time, time});
+    if (action.Integer("append") != 0) {
+      const double later = time - Length(action, ofx::kSourceClip);
+      action.out.Set(ofx::kClipPrefixFrameRange + std::string("Extra"), {later, later});
+    }
+  } else if (name == ofx::kActionGetTimeDomain && action.Integer("append") != 0) {
+    action.out.Set(ofx::kPropFrameRange,
+                   {0, Length(action, ofx::kSourceClip) + Length(action, "Extra") - 1});
   } else if (name == ofx::kActionGetTimeDomain && action.Number("length") > 0) {
     action.out.Set(ofx::kPropFrameRange, {0, action.Number("length") - 1});
   } else if (name == ofx::kActionIsIdentity && action.Integer("identity") != 0) {

@@ -142,6 +142,11 @@ TEST(Time, AWrongDeclarationNeverGivesAWrongFrame) {
   EXPECT_TRUE(FailsWith(RunGraph(Ofx("InOrder", "fetch=4"), Rgba(9)).status, {"fetched frame 4"}));
 }
 
+TEST(Time, ARangeTakenFromAnUnknownLengthIsRefused) {
+  EXPECT_TRUE(FailsWith(RunGraph(Ofx("Temporal", "declare=16777215"), Rgba(3)).status,
+                        {"16777215", "which has 3"}));
+}
+
 TEST(Time, TheWindowHoldsOnlyWhatIsNeeded) {
   // Ten frames' worth.
   EXPECT_EQ(Sources(Ofx("Temporal", "fetch=7-n:declare=7-n:quiet=1:host.window=31000"), 60),
@@ -150,8 +155,13 @@ TEST(Time, TheWindowHoldsOnlyWhatIsNeeded) {
                         {"host.window", "'Source'"}));
 }
 
+TEST(Time, ADomainMayRestOnTheLengthOfEveryInput) {
+  EXPECT_EQ(Filtered(Ofx("Temporal", "append=1"), Clips(Rgba(9), Rgba(20))).frames.size(), 29);
+}
+
 TEST(Time, RetimersAndTimeDomainsSetTheLength) {
-  EXPECT_EQ(Sources(Ofx("Retimer", "SourceTime=n/2"), 3), (std::vector{0, 0, 1, 1, 2, 2}));
+  EXPECT_EQ(Sources(Ofx("Retimer", "SourceTime=n/2"), 3), (std::vector{0, 0, 1, 1, 2}));
+  EXPECT_EQ(Sources(Ofx("Retimer", "SourceTime=n-2"), 2), (std::vector{-1, -1, 0, 1}));
   EXPECT_EQ(Sources(Ofx("Retimer", "SourceTime=5-n"), 6), (std::vector{5, 4, 3, 2, 1, 0}));
   EXPECT_EQ(Sources(Ofx("Retimer"), 2), (std::vector{0, 1}));
   EXPECT_EQ(Sources(Ofx("Temporal", "length=3"), 2), (std::vector{0, 1, -1}));
@@ -223,6 +233,13 @@ TEST(Installed, TiledThreadedAndIsolatedEqualPlain) {
 }
 
 using OfxCommand = InFolder;
+
+TEST_F(OfxCommand, AGeneratorIsAnInput) {
+  const Finished finished = Fgraph(
+      Cat("-f lavfi -i '", Ofx("Checker", "host.size=32x24"), "' -frames:v 2 -c:v ffv1 out.mkv"));
+  ASSERT_EQ(finished.status, 0) << finished.err;
+  EXPECT_EQ(Ffprobe("-count_frames -show_entries stream=width,nb_read_frames out.mkv"), "32,2\n");
+}
 
 TEST_F(OfxCommand, ListsDescribesAndRuns) {
   const std::string with = Cat("export OFX_PLUGIN_PATH='", Bundles(""), "'; fgraph ");

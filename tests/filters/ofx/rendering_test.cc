@@ -150,6 +150,10 @@ TEST(Formats, AlphaIsStraightOnLinks) {
   };
   EXPECT_TRUE(Mentions(LogOf("Plain", "", half_red()), {"AlphaUnPremultiplied"}));
   EXPECT_EQ(Sample(Filtered(Ofx("Plain", "premultiplied=1"), half_red()).frames[0], 0, 1, 1), 199);
+  EXPECT_EQ(
+      Sample(Filtered(Ofx("Plain", "premultiplied=1") + ",format=rgb24", half_red()).frames[0], 0,
+             1, 1),
+      100);
   const Outcome outcome = RunGraph(Ofx("Float", "host.premultiply=1"), half_red());
   EXPECT_TRUE(Mentions(outcome.log, {"AlphaPremultiplied"}));
   EXPECT_EQ(Sample(outcome.clip().frames[0], 0, 1, 1), 100);
