@@ -9,6 +9,7 @@ fgraph = executable(
   ],
   cpp_args: '-DFGRAPH_VERSION="@0@"'.format(meson.project_version()),
   dependencies: fgraph_dep,
+  install: true,
 )
 
 alias_target('programs', fgraph, ofxhost.get_variable('worker'), bundles['fgraph'])
