@@ -33,7 +33,7 @@ void Define(const Traits& traits, const Action& action) {
     if (traits.components != nullptr) clip.Set(ofx::kPropSupportedComponents, {traits.components});
     if (traits.extraction != nullptr) clip.Set(ofx::kClipPropFieldExtraction, {traits.extraction});
   }
-  if (traits.context == kGeneral) {
+  if (std::string_view(traits.context) == kGeneral) {
     action.DefineClip("Mask")
         .Set(ofx::kClipPropOptional, 1)
         .Set(ofx::kClipPropIsMask, 1)
@@ -57,7 +57,8 @@ RectD Grown(const RectD& region, double by) {
 }
 
 double SourceTime(const Traits& traits, const Action& action) {
-  return (traits.context == kRetimer ? action.Number(ofx::kRetimerParam) : action.time()) +
+  return (std::string_view(traits.context) == kRetimer ? action.Number(ofx::kRetimerParam)
+                                                       : action.time()) +
          action.Number("fetch");
 }
 
