@@ -146,8 +146,8 @@ absl::Status OfxFilter::CatchUp() {
     }
   }
   if (changed) FGRAPH_RETURN_IF_ERROR(effect_->SetSources(setup_.sources));
-  const ofxhost::Preferences before = effect_->preferences();
   for (; !changes_.empty() && changes_.front().frame <= next_; changes_.pop_front()) {
+    const ofxhost::Preferences before = effect_->preferences();
     const ofxhost::ParamValue& value = changes_.front().value;
     FGRAPH_RETURN_IF_ERROR(effect_->SetParam(value, static_cast<double>(next_)));
     if (effect_->preferences().frame_rate != before.frame_rate ||
