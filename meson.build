@@ -13,6 +13,10 @@ add_project_arguments(
   '-ffp-contract=off',
   language: 'cpp',
 )
+# x86-64-v2, which is from 2009, spares the kernels a version without vectors.
+if host_machine.cpu_family() == 'x86_64'
+  add_project_arguments('-msse4.2', language: 'cpp')
+endif
 # GCC 12 warns of overlaps inside std::string that cannot happen (its bug 105329).
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
   add_project_arguments('-Wno-restrict', language: 'cpp')

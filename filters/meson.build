@@ -33,6 +33,16 @@ filter_files = [
   'timing/settb.cc',
   'timing/trim.cc',
 
+  # Video: blurring and sharpening.
+
+  # Video: colour, by tables.
+
+  # Video: colour, by arithmetic.
+
+  # Video: across frames.
+
+  # Video: mixing two.
+
   # Video: geometry.
   'video/aspect.cc',
   'video/crop.cc',
@@ -56,10 +66,20 @@ support_files = [
   'ofx/ofx_frames.cc',
   'ofx/parameters.cc',
   'ofx/settings.cc',
+
+  # Blurring and sharpening.
+
+  # Colour, by tables.
+
+  # Colour, by arithmetic.
+
+  # Across frames.
+
+  # Mixing two.
+
+  # The rest.
   'video/composite.cc',
   'video/kernels/blend.cc',
-  'video/kernels/interleave.cc',
-  'video/kernels/invert.cc',
   'video/kernels/mirror.cc',
   'video/kernels/transpose.cc',
 ]

@@ -6,9 +6,9 @@ libgraph = library(
   files(
     'authoring/filter.cc',
     'authoring/frame_filter.cc',
+    'authoring/kernel_filter.cc',
     'authoring/pad.cc',
     'authoring/paint.cc',
-    'authoring/row_filter.cc',
     'authoring/source.cc',
     'authoring/sync_filter.cc',
     'authoring/window_filter.cc',
@@ -44,6 +44,15 @@ libgraph = library(
     'job/job.cc',
     'job/output_file.cc',
     'job/sources.cc',
+    'kernel/chain.cc',
+    'kernel/each.cc',
+    'kernel/interleave.cc',
+    'kernel/lookup.cc',
+    'kernel/pending.cc',
+    'kernel/row_tables.cc',
+    'kernel/strip_queue.cc',
+    'kernel/table.cc',
+    'kernel/validator.cc',
     'media/decoder.cc',
     'media/demuxer.cc',
     'media/encoder.cc',
@@ -64,7 +73,7 @@ libgraph = library(
     'scheduler/thread_pool.cc',
   ),
   include_directories: [libgraph_public, libgraph_private],
-  dependencies: [abseil, avutil, avcodec, avformat, swscale, swresample, threads],
+  dependencies: [abseil, avutil, avcodec, avformat, swscale, swresample, highway, threads],
 )
 
 # It carries the public headers alone, so built-in filters can do nothing that others cannot.

@@ -3,12 +3,13 @@ fgraph = executable(
   [
     'command/arguments.cc',
     'command/console.cc',
+    'command/cpu_flags.cc',
     'command/help.cc',
     'command/main.cc',
     'command/signals.cc',
   ],
   cpp_args: '-DFGRAPH_VERSION="@0@"'.format(meson.project_version()),
-  dependencies: fgraph_dep,
+  dependencies: [fgraph_dep, highway],
   install: true,
 )
 

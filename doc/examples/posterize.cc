@@ -1,13 +1,13 @@
 // A filter of the application's own, in a graph that the application feeds and drains.
 #include <fgraph/builtin.h>
 #include <fgraph/graph.h>
-#include <fgraph/row_filter.h>
+#include <fgraph/kernel_filter.h>
 
 #include <iostream>
 
 namespace {
 
-class Posterize final : public fgraph::RowFilter {
+class Posterize final : public fgraph::KernelFilter {
  public:
   Posterize() { options().Add("bits", &bits_, "How many bits to keep.").Range(1, 8).Runtime(); }
 
@@ -17,8 +17,11 @@ class Posterize final : public fgraph::RowFilter {
     return absl::OkStatus();
   }
 
-  void FilterRow(const Row& row) const override {
-    for (int i = 0; i < row.bytes; ++i) row.out[i] = row.in[i] & (0xFF00 >> bits_);
+  absl::Status Configure() override {
+    SetKernel(fgraph::EachRow({.in_place = true}, [mask = 0xFF00 >> bits_](const fgraph::Row& row) {
+      for (int i = 0; i < row.bytes; ++i) row.out[i] = row.in[i] & mask;
+    }));
+    return absl::OkStatus();
   }
 
   int bits_ = 3;

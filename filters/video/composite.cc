@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
+#include "fgraph/interleave.h"
 #include "video/kernels/blend.h"
-#include "video/kernels/interleave.h"
 
 namespace fgraph {
 namespace {
@@ -35,14 +35,14 @@ class Components {
   void Load(int y) {
     y_ = y;
     if (Byte* pixels = PackedRow()) {
-      kernels::Deinterleave(pixels, copies_, planes_[packed_].width, layout_.planes[packed_].step);
+      Deinterleave(pixels, copies_, planes_[packed_].width, layout_.planes[packed_].step);
     }
   }
 
   // Puts the copies back into the picture.
   void Store() {
     if (Byte* pixels = PackedRow()) {
-      kernels::Interleave(copies_, pixels, planes_[packed_].width, layout_.planes[packed_].step);
+      Interleave(copies_, pixels, planes_[packed_].width, layout_.planes[packed_].step);
     }
   }
 
@@ -67,7 +67,7 @@ class Components {
   std::array<BasicPlane<Byte>, 4> planes_;
   int packed_ = -1;
   std::vector<std::uint8_t> memory_;
-  kernels::ByteRows copies_ = {};
+  SampleRows copies_ = {};
   int y_ = 0;
 };
 

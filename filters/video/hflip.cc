@@ -1,19 +1,22 @@
+#include "fgraph/kernel_filter.h"
 #include "fgraph/registry.h"
-#include "fgraph/row_filter.h"
 #include "video/kernels/mirror.h"
 
 namespace fgraph {
 namespace {
 
-class HorizontalFlip final : public RowFilter {
+class HorizontalFlip final : public KernelFilter {
  private:
   absl::Status QueryFormats(FormatQuery& query) override {
     query.SetAll(PixelFormatsWhere([](const PixelLayout& layout) { return layout.whole_pixels; }));
     return absl::OkStatus();
   }
 
-  void FilterRow(const Row& row) const override {
-    kernels::MirrorRow(row.in, row.out, row.width, row.bytes / row.width);
+  absl::Status Configure() override {
+    SetKernel(EachRow({}, [](const Row& row) {
+      kernels::MirrorRow(row.in, row.out, row.width, row.bytes / row.width);
+    }));
+    return absl::OkStatus();
   }
 };
 

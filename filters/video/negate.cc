@@ -1,11 +1,10 @@
+#include "fgraph/kernel_filter.h"
 #include "fgraph/registry.h"
-#include "fgraph/row_filter.h"
-#include "video/kernels/invert.h"
 
 namespace fgraph {
 namespace {
 
-class Negate final : public RowFilter {
+class Negate final : public KernelFilter {
  public:
   Negate() {
     options()
@@ -25,39 +24,26 @@ class Negate final : public RowFilter {
     return absl::OkStatus();
   }
 
-  // Subtracting a sample from the maximum is inverting its bits.
   absl::Status Configure() override {
     const PixelLayout& layout = input().layout();
     unsigned wanted = components_ | (alpha_ && layout.alpha ? kA : 0);
-    patterns_ = {};
-    planes_ = 0;
+    Tables tables;
     for (int c = 0; c < layout.component_count; ++c) {
       const bool alpha = layout.alpha && c == layout.component_count - 1;
       const unsigned flag = alpha ? kA : (layout.rgb ? kR : kY) << c;
       if ((wanted & flag) == 0) continue;
       wanted &= ~flag;
-      const PixelLayout::Component& component = layout.components[c];
-      patterns_[component.plane].AddSamples(component.offset, component.step, component.depth);
-      planes_ |= 1U << component.plane;
+      tables[c] = Tabulate(layout, [&](int value) { return layout.max_value() - value; });
     }
+    SetKernel(LookUp(layout, std::move(tables)));
     if (wanted == 0 || components_ == kColors) return absl::OkStatus();
     return InvalidOption("components", Cat(layout.format,
                                            " lacks some of these components; name "
                                            "only those it has, or convert it first with format"));
   }
-  absl::Status OptionsChanged() override { return Configure(); }
-
-  absl::StatusOr<Traits> BeginFrame(const Frame& /*frame*/) override {
-    return Traits{.in_place = true, .planes = planes_};
-  }
-  void FilterRow(const Row& row) const override {
-    kernels::InvertRow(row.in, row.out, row.bytes, patterns_[row.plane]);
-  }
 
   unsigned components_ = kColors;
   bool alpha_ = false;
-  unsigned planes_ = 0;
-  std::array<kernels::BitPattern, 4> patterns_;
 };
 
 }  // namespace

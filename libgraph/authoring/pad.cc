@@ -3,6 +3,7 @@
 #include "graph/context.h"
 #include "graph/node.h"
 #include "graph/port.h"
+#include "kernel/pending.h"
 
 namespace fgraph {
 
@@ -58,8 +59,16 @@ Flow InputPad::Request() const {
 }
 
 absl::StatusOr<WritableFrame> InputPad::MakeWritable(Frame frame) const {
+  FGRAPH_ASSIGN_OR_RETURN(frame, MakeReadable(std::move(frame)));
   if (std::optional<WritableFrame> writable = frame.TryWrite()) return *std::move(writable);
   return inlet().Copy(frame, inlet().node->context().pool->Allocate(frame.shape()));
+}
+
+absl::StatusOr<Frame> InputPad::MakeReadable(Frame frame) const {
+  internal::Recipe* recipe = internal::Recipe::Of(frame);
+  if (recipe == nullptr) return frame;
+  FGRAPH_RETURN_IF_ERROR(inlet().node->Check(*recipe));
+  return Render(std::move(frame), inlet().node->context(), nullptr);
 }
 
 void InputPad::CountCopy() const { ++inlet().link->copies; }

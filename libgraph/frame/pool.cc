@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstdlib>
 
+#include "fgraph/row_kernel.h"
 #include "frame/buffer.h"
 
 namespace fgraph::internal {
@@ -49,7 +50,8 @@ Extent PlaneExtent(const FrameShape& shape, int plane) {
   }
   const PixelLayout& layout = PixelLayout::Of(shape.pixel_format);
   if (plane == layout.plane_count) return {kPaletteColors * sizeof(std::uint32_t)};
-  const int row_bytes = layout.RowBytes(plane, RoundUp(shape.width, kPaddedPixels));
+  const int row_bytes =
+      layout.RowBytes(plane, RoundUp(shape.width, kPaddedPixels << layout.planes[plane].shift_x));
   // libswscale works on pairs of rows.
   const int rows = layout.PlaneHeight(plane, RoundUp(shape.height, 2));
   return {RoundUp<std::size_t>(row_bytes, kAlignment), static_cast<std::size_t>(rows)};

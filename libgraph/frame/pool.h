@@ -26,18 +26,15 @@ class Pool : public std::enable_shared_from_this<Pool> {
   // A frame with every permission.
   absl::StatusOr<WritableFrame> Allocate(const FrameShape& shape);
 
+  // Aligned bytes, to give back when done. There are none if memory has run out.
+  Block Take(std::size_t size);
   void Recycle(Block block);
 
  private:
-  Block Take(std::size_t size);
-
   std::mutex mutex_;
   std::vector<Block> idle_;  // The most recently used is last.
   std::size_t idle_bytes_ = 0;
 };
-
-// Pooled rows have room for a multiple of this many pixels.
-inline constexpr int kPaddedPixels = 32;
 
 template <class T>
 constexpr T RoundUp(T value, T multiple) {

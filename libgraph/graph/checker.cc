@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "frame/buffer.h"
+#include "kernel/validator.h"
 
 namespace fgraph::internal {
 namespace {
@@ -10,6 +11,7 @@ namespace {
 // Bounds the work of a call. An older frame is verified again when it is next delivered.
 constexpr std::size_t kWatchedFrames = 4;
 constexpr std::size_t kRememberedPushes = 64;
+constexpr std::size_t kRememberedKernels = 8;
 
 }  // namespace
 
@@ -20,6 +22,7 @@ void Checker::Watch(const std::shared_ptr<Seal>& seal) {
 }
 
 void Checker::Received(const Frame& frame) {
+  if (Recipe::Of(frame) != nullptr) return;
   const std::shared_ptr<Seal> seal = FrameAccess::buffer(frame)->seal();
   Watch(seal);
   // Passing on what came twice is not reuse.
@@ -46,9 +49,17 @@ absl::Status Checker::Pushing(int output, const Frame& frame) {
 }
 
 void Checker::Sent(const Frame& frame) {
+  if (Recipe::Of(frame) != nullptr) return;
   const std::shared_ptr<Seal> seal = FrameAccess::buffer(frame)->seal();
   seal->Close(frame, filter_);
   Watch(seal);
+}
+
+absl::Status Checker::Applying(const Stage& stage) {
+  if (std::ranges::count(validated_, stage.kernel) > 0) return absl::OkStatus();
+  validated_.push_back(stage.kernel);
+  if (validated_.size() > kRememberedKernels) validated_.pop_front();
+  return Validate(stage);
 }
 
 absl::Status Checker::Enter() {

@@ -1,4 +1,5 @@
-// The checked mode: holds one filter to the permissions of the frames that it handles.
+// The checked mode: holds one filter to the permissions of the frames that it handles, and to
+// the declarations of its kernels.
 #pragma once
 
 #include <cstdint>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "frame/seal.h"
+#include "kernel/pending.h"
 
 namespace fgraph::internal {
 
@@ -21,6 +23,9 @@ class Checker {
   absl::Status Pushing(int output, const Frame& frame);
   // `frame` is queued, and from now on must not change unless someone gains kWrite.
   void Sent(const Frame& frame);
+
+  // The filter has applied a kernel, which is validated unless it lately was.
+  absl::Status Applying(const Stage& stage);
 
   // These bracket a call of the filter, and verify the frames that it has lately had.
   absl::Status Enter();
@@ -41,6 +46,7 @@ class Checker {
   std::deque<std::shared_ptr<Seal>> watched_;
   std::vector<std::shared_ptr<Seal>> entered_;
   std::deque<Push> pushes_;
+  std::deque<Kernel> validated_;
 };
 
 }  // namespace fgraph::internal

@@ -11,6 +11,7 @@
 #include "frame/buffer.h"
 #include "graph/checker.h"
 #include "graph/context.h"
+#include "kernel/chain.h"
 #include "options/blame.h"
 
 namespace fgraph::internal {
@@ -205,6 +206,15 @@ absl::Status Node::ConfigureOutlets() {
     FGRAPH_RETURN_IF_ERROR(Complete(outlet->link->format, negotiated[outlet->index]));
   }
   return RunCommands(NAN);
+}
+
+absl::Status Node::Check(Recipe& recipe) const {
+  for (; recipe.checked < recipe.stages.size(); ++recipe.checked) {
+    const Stage& stage = recipe.stages[recipe.checked];
+    FGRAPH_RETURN_IF_ERROR(CheckStage(stage));
+    if (checker_ != nullptr) FGRAPH_RETURN_IF_ERROR(checker_->Applying(stage));
+  }
+  return absl::OkStatus();
 }
 
 void Node::Queue(Command command) {

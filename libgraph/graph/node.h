@@ -18,6 +18,7 @@ namespace fgraph::internal {
 
 class Checker;
 class Context;
+class Recipe;
 
 struct Command {
   std::string option;
@@ -67,6 +68,9 @@ class Node {
   absl::Status Finish();
   // Ends every output without asking the filter.
   absl::Status Cut();
+
+  // Holds the kernels that this filter has added to a pending frame to their rules.
+  absl::Status Check(Recipe& recipe) const;
 
   // Any thread may queue a command.
   void Queue(Command command);

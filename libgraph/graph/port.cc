@@ -5,6 +5,7 @@
 #include "graph/conformer.h"
 #include "graph/context.h"
 #include "graph/node.h"
+#include "kernel/pending.h"
 
 namespace fgraph::internal {
 namespace {
@@ -94,12 +95,26 @@ bool Outlet::Fits(const Frame& frame) const {
   return frame.shape() == wanted;
 }
 
+bool Outlet::CanPassPending(const Frame& frame) const {
+  const Inlet* to = link->to;
+  return node->context().options.fusion && to != nullptr && to->spec.min_perms == Perms::kNone &&
+         !to->allocator && Fits(frame) && Recipe::Of(frame)->source.Has(Perms::kPreserve);
+}
+
 absl::Status Outlet::Push(Frame frame) {
   if (ended) return Failed("a frame was pushed after the end of the stream");
   if (!frame) return Failed("an empty frame was pushed");
   if (frame.type() != type()) return Failed("a frame of ", frame.type(), " was pushed as ", type());
   ++frame_count;
   if (closed) return absl::OkStatus();
+  if (Recipe* recipe = Recipe::Of(frame)) {
+    FGRAPH_RETURN_IF_ERROR(node->Check(*recipe));
+    if (CanPassPending(frame)) {
+      ++link->fused;
+      return Send(std::move(frame));
+    }
+    FGRAPH_ASSIGN_OR_RETURN(frame, Render(std::move(frame), node->context(), this));
+  }
   if (Checker* checker = node->checker()) FGRAPH_RETURN_IF_ERROR(checker->Pushing(index, frame));
 
   if (Fits(frame)) {

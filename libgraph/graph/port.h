@@ -34,6 +34,7 @@ struct Link {
   ColorSpace preferred_color;
   std::optional<BufferPlan> plan;
   std::atomic<std::int64_t> copies = 0;
+  std::atomic<std::int64_t> fused = 0;
 };
 
 class Port {
@@ -102,6 +103,7 @@ class Outlet final : public Port {
 
  private:
   bool Fits(const Frame& frame) const;
+  bool CanPassPending(const Frame& frame) const;
   void Stamp(Frame& frame) const;
   absl::Status Send(Frame frame);
   absl::Status SendAll(absl::StatusOr<std::vector<Frame>> frames);

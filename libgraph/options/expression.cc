@@ -1,6 +1,7 @@
 #include "fgraph/expression.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "absl/container/inlined_vector.h"
@@ -62,8 +63,8 @@ absl::Status CheckExtent(std::string_view text) {
                  " lacks a ')'; if it has a ',' or ':', put the whole value in '...'");
 }
 
-absl::Status Explain(std::string_view text, const Scope& scope) {
-  std::vector<std::string> known = scope.names();
+absl::Status Explain(std::string_view text, const Scope& scope, std::vector<std::string> known) {
+  known.insert(known.end(), scope.names().begin(), scope.names().end());
   for (const std::string_view name : SplitList(kBuiltIn)) known.emplace_back(name);
   for (const std::string_view name : NamesIn(text)) {
     if (std::ranges::find(known, name) != known.end()) continue;
@@ -87,6 +88,44 @@ Scope::Scope(std::initializer_list<Variable> variables) {
   }
 }
 
+void Scope::Define(std::string_view name, std::function<double(double)> function) {
+  unary_.emplace_back(name, std::move(function));
+}
+
+void Scope::Define(std::string_view name, std::function<double(double, double)> function) {
+  binary_.emplace_back(name, std::move(function));
+}
+
+// A scope's functions of one kind, as libavutil takes them. It does not tell a function which one
+// it is, so there is an entry point for each place in the list.
+template <class... Arguments>
+struct Scope::Functions {
+  static const auto& Of(const Scope& scope) {
+    if constexpr (sizeof...(Arguments) == 1) {
+      return scope.unary_;
+    } else {
+      return scope.binary_;
+    }
+  }
+
+  template <std::size_t kIndex>
+  static double Call(void* scope, Arguments... arguments) {
+    return Of(*static_cast<const Scope*>(scope))[kIndex].second(arguments...);
+  }
+
+  static constexpr auto kEntries = []<std::size_t... kIndex>(std::index_sequence<kIndex...>) {
+    return std::array{&Call<kIndex>...};
+  }(std::make_index_sequence<kMaxFunctions>());
+
+  static std::vector<const char*> Names(const Scope& scope) {
+    std::vector<const char*> names;
+    for (const auto& [name, function] : Of(scope)) names.push_back(name.c_str());
+    names.resize(std::min<std::size_t>(names.size(), kMaxFunctions));
+    names.push_back(nullptr);
+    return names;
+  }
+};
+
 Expression::Expression(const Scope& scope, std::string_view text) : scope_(&scope), text_(text) {
   Parse(text).IgnoreError();
 }
@@ -100,9 +139,16 @@ absl::Status Expression::Parse(std::string_view text) {
 
   std::string source(text);
   AVExpr* parsed = nullptr;
-  if (av_expr_parse(&parsed, source.c_str(), names.data(), nullptr, nullptr, nullptr, nullptr,
+  using Unary = Scope::Functions<double>;
+  using Binary = Scope::Functions<double, double>;
+  if (av_expr_parse(&parsed, source.c_str(), names.data(), Unary::Names(*scope_).data(),
+                    Unary::kEntries.data(), Binary::Names(*scope_).data(), Binary::kEntries.data(),
                     kSilence, nullptr) < 0) {
-    return Explain(text, *scope_);
+    std::vector<std::string> functions;
+    functions.reserve(scope_->unary_.size() + scope_->binary_.size());
+    for (const auto& [name, function] : scope_->unary_) functions.push_back(name);
+    for (const auto& [name, function] : scope_->binary_) functions.push_back(name);
+    return Explain(text, *scope_, std::move(functions));
   }
   parsed_.reset(parsed, av_expr_free);
   text_ = std::move(source);
@@ -113,7 +159,7 @@ double Expression::Eval() const {
   if (parsed_ == nullptr) return NAN;
   absl::InlinedVector<double, 48> values;
   for (const double* value : scope_->values_) values.push_back(*value);
-  return av_expr_eval(parsed_.get(), values.data(), nullptr);
+  return av_expr_eval(parsed_.get(), values.data(), const_cast<Scope*>(scope_));
 }
 
 bool Expression::Uses(const double* variable) const {

@@ -1,7 +1,7 @@
 // The base classes, `enable` and commands.
 #include <algorithm>
 
-#include "fgraph/row_filter.h"
+#include "fgraph/kernel_filter.h"
 #include "fgraph/source.h"
 #include "fgraph/sync_filter.h"
 #include "fgraph/window_filter.h"
@@ -48,11 +48,12 @@ class Add final : public InPlaceFilter {
 };
 
 // Writes each row's number into its last plane.
-class NumberRows final : public RowFilter {
-  absl::StatusOr<Traits> BeginFrame(const Frame& frame) override {
-    return Traits{.in_place = true, .planes = 1U << (frame.plane_count() - 1)};
+class NumberRows final : public KernelFilter {
+  absl::Status Configure() override {
+    SetKernel(EachRow({.in_place = true, .planes = 1U << (input().layout().plane_count - 1)},
+                      [](const Row& row) { std::fill_n(row.out, row.bytes, row.y); }));
+    return absl::OkStatus();
   }
-  void FilterRow(const Row& row) const override { std::fill_n(row.out, row.bytes, row.y); }
 };
 
 // Says what each window held in the frame's metadata.
@@ -163,7 +164,7 @@ TEST(Commands, ThatAreWrongAreRefusedAndHarmNothing) {
   EXPECT_EQ(Values(Filtered("add", Dots({0}), options)), std::vector{10});
 }
 
-TEST(RowFilter, SeesEveryRowOnceAndPassesOtherPlanesWithoutACopy) {
+TEST(KernelFilter, SeesEveryRowOnceAndPassesOtherPlanesWithoutACopy) {
   for (const int threads : {1, 3}) {
     RunOptions options = Ours();
     options.threads = threads;
@@ -180,7 +181,7 @@ TEST(RowFilter, SeesEveryRowOnceAndPassesOtherPlanesWithoutACopy) {
   }
 }
 
-TEST(RowFilter, WorksInPlaceOnAFrameThatItOwns) {
+TEST(KernelFilter, WorksInPlaceOnAFrameThatItOwns) {
   Clip clip = NoiseClip(Video(), 1);
   const std::uint8_t* memory = clip.frames[0].plane(0).data;
   EXPECT_EQ(Filtered("rows", std::move(clip), Ours()).frames[0].plane(0).data, memory);

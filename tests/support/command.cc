@@ -3,12 +3,14 @@
 #include <sys/wait.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <iterator>
 #include <stdexcept>
 
+#include "fgraph/format.h"
 #include "fgraph/option_types.h"
 
 namespace fgraph::testing {
@@ -34,6 +36,23 @@ std::string Essence(std::string_view listing) {
   std::string text;
   for (const std::string& line : lines) text += line + "\n";
   return text;
+}
+
+template <class Sample>
+double MeanSquaredError(const std::string& a, const std::string& b) {
+  const std::size_t count = a.size() / sizeof(Sample);
+  const auto* x = reinterpret_cast<const Sample*>(a.data());
+  const auto* y = reinterpret_cast<const Sample*>(b.data());
+  double sum = 0;
+  for (std::size_t i = 0; i < count; ++i) sum += std::pow(static_cast<double>(x[i]) - y[i], 2);
+  return sum / static_cast<double>(count);
+}
+
+double Psnr(const std::string& a, const std::string& b, const PixelLayout& layout) {
+  if (layout.floating) return -10 * std::log10(MeanSquaredError<float>(a, b));
+  const double error = layout.depth <= 8 ? MeanSquaredError<std::uint8_t>(a, b)
+                                         : MeanSquaredError<std::uint16_t>(a, b);
+  return 10 * std::log10(std::pow(layout.max_value(), 2) / error);
 }
 
 }  // namespace
@@ -93,6 +112,31 @@ std::string InFolder::Ffprobe(std::string_view arguments) const {
   return ::testing::AssertionFailure() << arguments << "\nfgraph:\n"
                                        << excerpt(ours) << "\nffmpeg:\n"
                                        << excerpt(theirs);
+}
+
+::testing::AssertionResult InFolder::CloseToFfmpeg(std::string_view arguments, AVPixelFormat format,
+                                                   Size size, double decibels) const {
+  const std::string line =
+      Cat(arguments, " -fps_mode passthrough -pix_fmt ", format, " -f rawvideo -");
+  const std::string ours = Succeeded(Fgraph(line));
+  const std::string theirs = Ffmpeg(line);
+  const PixelLayout& layout = PixelLayout::Of(format);
+  std::size_t picture = 0;
+  for (int p = 0; p < layout.plane_count; ++p) {
+    picture += layout.RowBytes(p, size.width) * layout.PlaneHeight(p, size.height);
+  }
+  if (ours.empty() || ours.size() != theirs.size() || ours.size() % picture != 0) {
+    return ::testing::AssertionFailure()
+           << arguments << "\nfgraph wrote " << ours.size() << " bytes and ffmpeg " << theirs.size()
+           << ", where a picture has " << picture;
+  }
+  for (std::size_t at = 0; at < ours.size(); at += picture) {
+    const double psnr = Psnr(ours.substr(at, picture), theirs.substr(at, picture), layout);
+    if (psnr >= decibels) continue;
+    return ::testing::AssertionFailure()
+           << arguments << "\npicture " << at / picture << " is at " << psnr << " dB";
+  }
+  return ::testing::AssertionSuccess();
 }
 
 void InFolder::MakeClip() const {

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "fgraph/values.h"
+
 namespace fgraph::testing {
 
 struct Finished {
@@ -36,6 +38,11 @@ class InFolder : public ::testing::Test {
 
   // Whether both programs write the same streams, times and samples for these arguments.
   ::testing::AssertionResult SameAsFfmpeg(std::string_view arguments) const;
+
+  // Whether both write as many pictures of `format`, each at least so many decibels (PSNR) from
+  // the other's. The arguments must make pictures of `size`.
+  ::testing::AssertionResult CloseToFfmpeg(std::string_view arguments, AVPixelFormat format,
+                                           Size size, double decibels = 45) const;
 
   // "av.mkv": a second of 64x48 video at 25 frames a second, and of 44100 Hz sound.
   void MakeClip() const;

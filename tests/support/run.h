@@ -32,6 +32,7 @@ struct RunOptions {
   Registry registry = BuiltinFilters();
   int threads = 1;
   bool auto_convert = true;
+  bool fusion = true;
   // Each output is closed after this many frames.
   std::size_t frame_limit = 100'000;
   // Called once the graph is configured, to send commands.

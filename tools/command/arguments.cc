@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "command/cpu_flags.h"
 #include "fgraph/limits.h"
 #include "fgraph/text_file.h"
 
@@ -40,9 +41,18 @@ absl::Status SetVerbosity(const std::string& value, Arguments& arguments) {
 }
 
 absl::Status SetThreads(const std::string& value, Arguments& arguments) {
-  FGRAPH_RETURN_IF_ERROR(ParseValue(value, &arguments.threads));
-  if (arguments.threads >= 0 && arguments.threads <= kMaxThreads) return absl::OkStatus();
+  FGRAPH_RETURN_IF_ERROR(ParseValue(value, &arguments.graph.threads));
+  if (arguments.graph.threads >= 0 && arguments.graph.threads <= kMaxThreads)
+    return absl::OkStatus();
   return Invalid(value, " is outside the range of 0 to ", kMaxThreads);
+}
+
+absl::Status SetFusion(const std::string& value, Arguments& arguments) {
+  return ParseValue(value, &arguments.graph.fusion);
+}
+
+absl::Status SetCpuFlags(const std::string& value, Arguments& /*arguments*/) {
+  return LimitCpuFlags(value);
 }
 
 absl::Status AddGraph(const std::string& value, Arguments& arguments) {
@@ -72,11 +82,15 @@ absl::Status AlreadySo(const std::string& /*value*/, Arguments& /*arguments*/) {
   return absl::OkStatus();
 }
 
-constexpr std::array<GlobalOption, 11> kGlobalOptions = {{
+constexpr std::array<GlobalOption, 13> kGlobalOptions = {{
     {"filter_complex|lavfi", "GRAPH", "A graph over any inputs; -map takes its labels.", AddGraph},
     {"filter_complex_script", "FILE", "The same, from a file.", AddGraphFile},
     {"filter_threads|filter_complex_threads", "COUNT", "Threads to use; 0 for every core.",
      SetThreads},
+    {"filter_fusion", "BOOLEAN", "0 runs each filter over whole frames; the result is the same.",
+     SetFusion},
+    {"cpuflags", "FLAGS", "Leave out instruction sets, as in -avx512 or -avx2.",
+     SetCpuFlags},
     {"y", "", "Replace output files that exist.", SetOverwrite<true>},
     {"n", "", "Refuse to, which is the default.", SetOverwrite<false>},
     {"v|loglevel", "LEVEL", "quiet, error, warning, info, verbose or debug.", SetVerbosity},

@@ -18,7 +18,7 @@ struct Arguments {
   Action action = Action::kRun;
   std::string help_topic;
   Verbosity verbosity = Verbosity::kInfo;
-  int threads = 0;
+  GraphOptions graph;
   JobSpec job;
 };
 

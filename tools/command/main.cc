@@ -42,8 +42,8 @@ void ProtectStandardOutput(JobSpec& job) {
 absl::Status RunJob(Arguments& arguments) {
   ProtectStandardOutput(arguments.job);
   const auto log = [](LogLevel level, std::string_view text) { Console::Get().Log(level, text); };
-  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job,
-                                             {.threads = arguments.threads, .logger = log}));
+  arguments.graph.logger = log;
+  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job, arguments.graph));
   Console::Get().Release();
   const SignalWatch watch([&] { job.Stop(); });
   absl::Status status = job.Run();
@@ -51,8 +51,8 @@ absl::Status RunJob(Arguments& arguments) {
     status.Update(absl::CancelledError("interrupted; what was read is written"));
   for (const LinkInfo& link : job.links()) {
     log(LogLevel::kVerbose,
-        Cat(link.from, " -> ", link.to, ": ", link.format, "; frames ", link.frames, ", copies ",
-            link.copies, ", longest queue ", link.peak_queue));
+        Cat(link.from, " -> ", link.to, ": ", link.format, "; frames ", link.frames, ", fused ",
+            link.fused, ", copies ", link.copies, ", longest queue ", link.peak_queue));
   }
   return status;
 }

@@ -2,13 +2,13 @@
 
 #include <type_traits>
 
-#include "video/kernels/targets.h"
+#include "fgraph/simd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "video/kernels/blend.cc"
 #include <hwy/foreach_target.h>
 
-#include "video/kernels/for_each-inl.h"
+#include "fgraph/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {

@@ -3,13 +3,13 @@
 #include <array>
 #include <cstring>
 
-#include "video/kernels/targets.h"
+#include "fgraph/simd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "video/kernels/mirror.cc"
 #include <hwy/foreach_target.h>
 
-#include "video/kernels/for_each-inl.h"
+#include "fgraph/simd-inl.h"
 
 // The input is read forwards and the output written backwards. Processors prefetch that far better
 // than the opposite, or than working inwards from both ends, which could be done in place.

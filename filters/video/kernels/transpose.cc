@@ -5,13 +5,13 @@
 #include <bit>
 #include <cstring>
 
-#include "video/kernels/targets.h"
+#include "fgraph/simd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "video/kernels/transpose.cc"
 #include <hwy/foreach_target.h>
 
-#include "video/kernels/for_each-inl.h"
+#include "fgraph/simd-inl.h"
 
 // Shuffles are cheap within the 16-byte blocks of a vector, so each block transposes a square of
 // its own. The squares come from one above another in the input and so lie side by side in the

@@ -32,6 +32,10 @@ class Scaler {
   // even and odd rows are scaled apart.
   absl::Status Scale(const Frame& from, WritableFrame& to, bool by_field = false);
 
+  // Where row kernels can do the conversion, applies them to `frame`, which may be pending, and
+  // answers true. Otherwise leaves it for Scale().
+  bool ApplyKernels(Frame& frame, const FrameShape& to, const ColorSpace& color);
+
  private:
   class Impl;
   std::unique_ptr<Impl> impl_;

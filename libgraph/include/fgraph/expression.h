@@ -1,10 +1,12 @@
 // ffmpeg's arithmetic expressions, over variables that are ordinary doubles.
 #pragma once
 
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "fgraph/status.h"
@@ -30,13 +32,25 @@ class Scope {
   Scope(const Scope&) = delete;
   Scope& operator=(const Scope&) = delete;
 
+  // Adds a function of one argument or of two, for expressions that are parsed from now on. There
+  // may be kMaxFunctions of each kind.
+  static constexpr int kMaxFunctions = 16;
+  void Define(std::string_view name, std::function<double(double)> function);
+  void Define(std::string_view name, std::function<double(double, double)> function);
+
+  // Of the variables.
   const std::vector<std::string>& names() const { return names_; }
 
  private:
   friend class Expression;
 
+  template <class... Arguments>
+  struct Functions;
+
   std::vector<std::string> names_;
   std::vector<const double*> values_;
+  std::vector<std::pair<std::string, std::function<double(double)>>> unary_;
+  std::vector<std::pair<std::string, std::function<double(double, double)>>> binary_;
 };
 
 // A parsed expression. It has state (`st`, `ld`, `random`), which copies share, so evaluate it

@@ -1,7 +1,7 @@
 // The base of every filter. Most filters derive from something more particular:
 //
 //   frame_filter.h   FrameFilter, InPlaceFilter   one frame in, one out
-//   row_filter.h     RowFilter                    one row in, one out
+//   kernel_filter.h  KernelFilter                 rows in, rows out; see row_kernel.h
 //   window_filter.h  WindowFilter                 a frame and its neighbours in, one out
 //   sync_filter.h    SyncFilter                   pictures from several inputs, matched by time
 //   source.h         VideoSource, AudioSource     no input

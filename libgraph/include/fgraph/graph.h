@@ -29,7 +29,10 @@ struct GraphOptions {
   Logger logger = nullptr;
   // Whether a converter is inserted where formats disagree. Otherwise that is an error.
   bool auto_convert = true;
-  // Verifies by checksum that kPreserve, kReuse and kReuse2 are honoured. It is slow: for tests.
+  // Whether the row kernels of neighbouring filters run as one. The output does not depend on it.
+  bool fusion = true;
+  // Verifies that kPreserve, kReuse and kReuse2 are honoured, and that row kernels do as they
+  // declare. It is slow: for tests.
   bool checked = false;
   // How long Run() waits on filters that keep answering kTryAgain before it reports a stall.
   Duration stall_timeout = {60'000'000};
@@ -44,6 +47,8 @@ struct LinkInfo {
   // Frames whose samples were copied only to meet permissions or to reach lent memory.
   std::int64_t copies = 0;
   std::int64_t peak_queue = 0;
+  // Frames that passed as pending, and so were never whole in memory here.
+  std::int64_t fused = 0;
 };
 
 // Build it from one thread. Once it is configured, any thread may call any method. Graphs share

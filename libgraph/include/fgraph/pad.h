@@ -29,7 +29,8 @@ struct InputSpec {
   MediaType type = MediaType::kVideo;
   std::string name = "default";
   // Frames arrive with all of `min_perms` and none of `rej_perms`. The link copies a frame if,
-  // and only if, that is the only way.
+  // and only if, that is the only way. An input whose `min_perms` are kNone may be given pending
+  // frames, whose kernels have not run yet: see Apply().
   Perms min_perms = Perms::kRead;
   Perms rej_perms = Perms::kNone;
   Resizing resizing = Resizing::kNone;
@@ -127,6 +128,9 @@ class InputPad : public Pad {
 
   // `frame` itself if it can be written, and otherwise a copy, which this link counts.
   absl::StatusOr<WritableFrame> MakeWritable(Frame frame) const;
+
+  // `frame` itself, rendered first if it is pending.
+  absl::StatusOr<Frame> MakeReadable(Frame frame) const;
 
   // Counts a copy that the filter made itself because it could not work where the frame lay.
   void CountCopy() const;

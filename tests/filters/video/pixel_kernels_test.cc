@@ -1,5 +1,5 @@
 // Every kernel, on every target that this processor has, against plain arithmetic.
-#include "video/kernels/targets.h"
+#include "fgraph/simd.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
@@ -10,9 +10,8 @@
 #include <random>
 #include <vector>
 
+#include "fgraph/interleave.h"
 #include "video/kernels/blend.h"
-#include "video/kernels/interleave.h"
-#include "video/kernels/invert.h"
 #include "video/kernels/mirror.h"
 #include "video/kernels/transpose.h"
 
@@ -86,24 +85,6 @@ class Kernel : public ::testing::TestWithParam<std::int64_t> {
 INSTANTIATE_TEST_SUITE_P(Target, Kernel, ::testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          [](const auto& target) { return hwy::TargetName(target.param); });
 
-TEST_P(Kernel, InvertRow) {
-  for (const int step : {1, 2, 3, 4, 6, 8}) {
-    BitPattern pattern;
-    pattern.AddSamples(step - 1, step, 7);
-    for (int width = 0; width < 2 * kWidths / step; ++width) {
-      const int bytes = width * step;
-      Row in = In(bytes), out = Out(bytes), expected = out;
-      for (int i = 0; i < bytes; ++i) expected[i] = in[i] ^ (i % step == step - 1 ? 127 : 0);
-      InvertRow(in.data(), out.data(), bytes, pattern);
-      ASSERT_EQ(out, expected) << width << " of " << step;
-
-      std::copy_n(in.data(), bytes, out.data());
-      InvertRow(out.data(), out.data(), bytes, pattern);
-      ASSERT_EQ(out, expected) << width << " of " << step << " in place";
-    }
-  }
-}
-
 TEST_P(Kernel, MirrorRow) {
   for (const int step : {1, 2, 3, 4, 6, 8, 12}) {
     for (int width = 0; width < kWidths; ++width) {
@@ -149,7 +130,7 @@ TEST_P(Kernel, DeinterleaveAndInterleave) {
     for (int width = 0; width < kWidths; ++width) {
       Row in = In(width * step);
       std::vector<Row> rows(4, Out(width));
-      const ByteRows pointers = {rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data()};
+      const SampleRows pointers = {rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data()};
       Deinterleave(in.data(), pointers, width, step);
       for (int i = 0; i < 4; ++i) {
         Row expected = Out(width);
