@@ -36,6 +36,11 @@ filter_files = [
   # Video: blurring and sharpening.
 
   # Video: colour, by tables.
+  'video/curves.cc',
+  'video/eq.cc',
+  'video/fade.cc',
+  'video/hue.cc',
+  'video/lut.cc',
 
   # Video: colour, by arithmetic.
 
@@ -70,6 +75,8 @@ support_files = [
   # Blurring and sharpening.
 
   # Colour, by tables.
+  'video/kernels/hue.cc',
+  'video/tone_curve.cc',
 
   # Colour, by arithmetic.
 

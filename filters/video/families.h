@@ -1,0 +1,24 @@
+// Families of pixel formats, by which filters say what they take.
+#pragma once
+
+#include "fgraph/format.h"
+
+namespace fgraph {
+
+// Whether it is one of the yuvj formats, which are full range by name.
+inline bool IsYuvj(const PixelLayout& layout) {
+  return !layout.rgb && !layout.gray() && IsFullRange(layout.format, {});
+}
+
+// Y, U, V and perhaps alpha, each in a plane of its own.
+inline bool IsPlanarYuv(const PixelLayout& layout) {
+  return layout.plain && layout.planar && !layout.rgb && !layout.gray();
+}
+
+// R, G, B and perhaps alpha, packed or planar, without the unused byte that rgb0 has.
+inline bool IsDenseRgb(const PixelLayout& layout) {
+  const int pixel_bytes = layout.component_count * (layout.depth > 8 ? 2 : 1);
+  return layout.plain && layout.rgb && (layout.planar || layout.planes[0].step == pixel_bytes);
+}
+
+}  // namespace fgraph
