@@ -34,6 +34,8 @@ filter_files = [
   'timing/trim.cc',
 
   # Video: blurring and sharpening.
+  'video/boxblur.cc',
+  'video/unsharp.cc',
 
   # Video: colour, by tables.
   'video/curves.cc',
@@ -73,6 +75,9 @@ support_files = [
   'ofx/settings.cc',
 
   # Blurring and sharpening.
+  'video/kernels/box.cc',
+  'video/kernels/unsharp.cc',
+  'video/plane_kernel.cc',
 
   # Colour, by tables.
   'video/kernels/hue.cc',

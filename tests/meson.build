@@ -58,6 +58,9 @@ suites = {
     'filters/timing/repeat_test.cc',
     'filters/timing/timestamps_test.cc',
   ],
+  'blur': [
+    'filters/video/blur_test.cc',
+  ],
   'geometry': [
     'filters/video/framing_test.cc',
     'filters/video/scale_test.cc',

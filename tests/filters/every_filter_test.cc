@@ -16,6 +16,7 @@ std::string Arguments(const std::string& name) {
       {"aformat", "s16:16000:mono"},
       {"aresample", "11025"},
       {"atrim", "start_sample=30:end_sample=250"},
+      {"boxblur", "3:2:1:3"},
       {"crop", "ceil(iw/2):ceil(ih/2):exact=1"},
       {"curves", "vintage"},
       {"eq", "1.2:0.1:1.3:gamma_r=1.1"},
@@ -33,6 +34,7 @@ std::string Arguments(const std::string& name) {
       {"scale", "iw+3:ih*2"},
       {"setpts", "2*PTS"},
       {"trim", "start_frame=1"},
+      {"unsharp", "5:5:1.5:7:9:-0.5"},
       {"volume", "0.3"}};
   const auto found = arguments.find(name);
   return found != arguments.end() ? "=" + found->second : "";
