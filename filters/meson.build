@@ -45,6 +45,7 @@ filter_files = [
   'video/lut.cc',
 
   # Video: colour, by arithmetic.
+  'video/lut3d.cc',
 
   # Video: across frames.
 
@@ -84,6 +85,9 @@ support_files = [
   'video/tone_curve.cc',
 
   # Colour, by arithmetic.
+  'video/color_cube.cc',
+  'video/kernels/lut3d.cc',
+  'video/kernels/lut3d_bytes.cc',
 
   # Across frames.
 

@@ -28,6 +28,7 @@ std::string Arguments(const std::string& name) {
       {"lut", "val/2"},
       {"lutrgb", "g=negval"},
       {"lutyuv", "y=val*val/maxval"},
+      {"lut3d", "interp=trilinear"},
       {"overlay", "-3:2:format=auto"},
       {"ofx", Ofx("Checker", "host.size=33x17").substr(4)},
       {"pad", "iw+6:ih+4:2:2:teal"},
