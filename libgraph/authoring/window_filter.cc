@@ -20,9 +20,20 @@ bool WindowFilter::has_neighbor(int offset) const {
   return offset >= -middle_ && offset < std::ssize(frames_) - middle_;
 }
 
-Frame& WindowFilter::neighbor(int offset) {
+int WindowFilter::Nearest(int offset) const {
   const int last = static_cast<int>(frames_.size()) - 1;
-  return frames_[middle_ + std::clamp(offset, -middle_, last - middle_)];
+  return std::clamp(offset, -middle_, last - middle_);
+}
+
+Frame& WindowFilter::neighbor(int offset) { return frames_[middle_ + Nearest(offset)]; }
+
+Frame WindowFilter::Unchanged() {
+  const Rational from = input().format().time_base;
+  const Rational to = output().format().time_base;
+  Frame frame = neighbor(0).Share();
+  frame.info().pts = Rescale(frame.info().pts, from, to);
+  frame.info().duration = std::max<std::int64_t>(Rescale(frame.info().duration, from, to), 0);
+  return frame;
 }
 
 absl::StatusOr<Flow> WindowFilter::RequestFrame(int /*output*/) {
@@ -38,8 +49,9 @@ absl::Status WindowFilter::FilterFrame(int /*input*/, Frame frame) {
 }
 
 absl::Status WindowFilter::Advance() {
-  const double time = Seconds(neighbor(0).info().pts, input().format().time_base);
-  FGRAPH_ASSIGN_OR_RETURN(Frame out, Enabled(time, number_) ? Process() : neighbor(0).Share());
+  const int offset = Nearest(enable_offset_);
+  const double time = Seconds(neighbor(offset).info().pts, input().format().time_base);
+  FGRAPH_ASSIGN_OR_RETURN(Frame out, Enabled(time, number_ + offset) ? Process() : Unchanged());
   if (out) output().Push(std::move(out));
   ++number_;
   if (middle_ < before_) {

@@ -245,9 +245,7 @@ absl::Status Node::RunCommands(double now) {
   enable_->used = true;
   const StreamFormat& in = inlets[0]->link->format;
   const StreamFormat& out = outlets[0]->link->format;
-  if (FrameShape::Of(in) == FrameShape::Of(out) && in.time_base == out.time_base) {
-    return absl::OkStatus();
-  }
+  if (FrameShape::Of(in) == FrameShape::Of(out)) return absl::OkStatus();
   return InvalidOption("enable",
                        "frames cannot pass unchanged, as the filter changes their format");
 }
