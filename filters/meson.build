@@ -48,6 +48,8 @@ filter_files = [
   'video/lut3d.cc',
 
   # Video: across frames.
+  'video/bwdif.cc',
+  'video/yadif.cc',
 
   # Video: mixing two.
 
@@ -90,6 +92,8 @@ support_files = [
   'video/kernels/lut3d_bytes.cc',
 
   # Across frames.
+  'video/deinterlacer.cc',
+  'video/kernels/deinterlace.cc',
 
   # Mixing two.
 

@@ -61,6 +61,9 @@ suites = {
   'blur': [
     'filters/video/blur_test.cc',
   ],
+  'temporal': [
+    'filters/video/deinterlace_test.cc',
+  ],
   'geometry': [
     'filters/video/framing_test.cc',
     'filters/video/scale_test.cc',

@@ -36,7 +36,8 @@ std::string Arguments(const std::string& name) {
       {"setpts", "2*PTS"},
       {"trim", "start_frame=1"},
       {"unsharp", "5:5:1.5:7:9:-0.5"},
-      {"volume", "0.3"}};
+      {"volume", "0.3"},
+      {"yadif", "send_field:bff"}};
   const auto found = arguments.find(name);
   return found != arguments.end() ? "=" + found->second : "";
 }
