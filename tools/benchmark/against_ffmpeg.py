@@ -1,0 +1,53 @@
+"""Gives fgraph and ffmpeg the same command lines, and reports how much faster fgraph is."""
+
+import argparse
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+import report
+from measure import race
+from workloads import SETTINGS, WORKLOADS, Inputs
+
+FIGURES = re.compile(r"(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)", re.DOTALL)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="tools/dev benchmark", description=__doc__)
+    parser.add_argument("fgraph", type=Path, help=argparse.SUPPRESS)
+    parser.add_argument("--only", default="", metavar="REGEX", help="workloads to run, by name")
+    parser.add_argument("--settings", nargs="+", choices=[each.name for each in SETTINGS[1:]],
+                        help=f"those to run besides {SETTINGS[0].name}; by default, all")
+    parser.add_argument("--runs", type=int, default=3, help="of each command; the median counts")
+    parser.add_argument("--write", type=Path, metavar="PAGE",
+                        help="replace the figures in this page, and the chart beside it")
+    options = parser.parse_args()
+    workloads = [each for each in WORKLOADS if re.search(options.only, each.name)]
+    settings = [each for each in SETTINGS if each == SETTINGS[0] or options.settings is None
+                or each.name in options.settings]
+    if not workloads or options.runs < 1:
+        parser.error("there is nothing to run")
+
+    results: report.Results = {workload: {} for workload in workloads}
+    for setting in settings:
+        with tempfile.TemporaryDirectory(prefix="fgraph-benchmark-") as folder:
+            inputs = Inputs(Path(folder))
+            for workload in (each for each in workloads if each.suits(setting)):
+                result = race(str(options.fgraph.resolve()), workload, setting, inputs,
+                              options.runs, detailed=setting == SETTINGS[0])
+                results[workload][setting] = result
+                print(f"{setting.name}, {workload.name}: {result.ours.wall_seconds:.2f} s against "
+                      f"{result.theirs.wall_seconds:.2f} s, in "
+                      f"{result.ours.peak_bytes / result.theirs.peak_bytes:.2f} of the memory",
+                      file=sys.stderr)
+
+    tables = report.tables(results, settings)
+    print(tables)
+    if options.write:
+        options.write.write_text(FIGURES.sub(lambda _: tables, options.write.read_text()))
+        options.write.with_suffix(".svg").write_text(report.chart(results, settings))
+
+
+if __name__ == "__main__":
+    main()
