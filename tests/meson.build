@@ -26,6 +26,10 @@ suites = {
     'libgraph/options_test.cc',
     'libgraph/permissions_test.cc',
   ],
+  'kernels': [
+    'libgraph/conversion_test.cc',
+    'libgraph/fusion_test.cc',
+  ],
   'scheduler': [
     'libgraph/random_graphs_test.cc',
     'libgraph/scheduler_test.cc',
@@ -86,5 +90,5 @@ foreach name, sources : suites
     override_options: ['optimization=0'],
     build_by_default: false,
   )
-  test(name, program, protocol: 'gtest', timeout: 900, depends: name in ['command', 'every_filter', 'ofx'] ? programs : [])
+  test(name, program, protocol: 'gtest', timeout: 900, depends: programs)
 endforeach

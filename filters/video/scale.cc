@@ -49,7 +49,7 @@ ColorSpace Override(ColorSpace color, const ColorSpace& user) {
 class Scale final : public Filter {
  public:
   Scale() {
-    AddInput({.resizing = Resizing::kAny});
+    AddInput({.min_perms = Perms::kNone, .resizing = Resizing::kAny});
     AddOutput({.may_vary = true});
     options()
         .Add("w|width", &width_text_,
@@ -227,26 +227,29 @@ class Scale final : public Filter {
     const ColorSpace color = OutputColor(info.color);
     if (Unchanged(info.color, color)) {
       info.color = color;
-      output().Push(std::move(frame));
-      return absl::OkStatus();
+    } else {
+      FGRAPH_ASSIGN_OR_RETURN(frame, Convert(std::move(frame), color));
     }
-
-    FGRAPH_ASSIGN_OR_RETURN(WritableFrame out, NewFrame());
-    out.info() = info;
-    out.info().color = color;
-    const bool by_field = fields_ == Fields::kAsTagged
-                              ? info.field_order != FieldOrder::kProgressive
-                              : fields_ == Fields::kApart;
-    FGRAPH_RETURN_IF_ERROR(scaler_.Scale(frame, out, by_field));
-    output().Push(std::move(out));
+    output().Push(std::move(frame));
     return absl::OkStatus();
   }
 
-  absl::StatusOr<WritableFrame> NewFrame() const {
-    const StreamFormat& out = output().format();
-    if (to_ == out.size()) return output().NewFrame();
-    return output().NewFrame(
-        {.pixel_format = out.pixel_format, .width = to_.width, .height = to_.height});
+  absl::StatusOr<Frame> Convert(Frame frame, const ColorSpace& color) {
+    const FrameShape shape = {
+        .pixel_format = output().format().pixel_format, .width = to_.width, .height = to_.height};
+    const bool by_field = fields_ == Fields::kAsTagged
+                              ? frame.info().field_order != FieldOrder::kProgressive
+                              : fields_ == Fields::kApart;
+    if (!by_field && scaler_.ApplyKernels(frame, shape, color)) return frame;
+
+    FGRAPH_ASSIGN_OR_RETURN(frame, input().MakeReadable(std::move(frame)));
+    FGRAPH_ASSIGN_OR_RETURN(WritableFrame out, to_ == output().format().size()
+                                                   ? output().NewFrame()
+                                                   : output().NewFrame(shape));
+    out.info() = frame.info();
+    out.info().color = color;
+    FGRAPH_RETURN_IF_ERROR(scaler_.Scale(frame, out, by_field));
+    return out;
   }
 
   ColorSpace OutputColor(const ColorSpace& color) const {

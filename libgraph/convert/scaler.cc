@@ -1,11 +1,14 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "base/libav.h"
 #include "convert/av_options.h"
+#include "convert/route.h"
 #include "fgraph/convert.h"
 #include "fgraph/option_types.h"
 #include "frame/buffer.h"
@@ -52,14 +55,14 @@ struct Side {
   bool full_range = false;
   AVColorSpace matrix = AVCOL_SPC_UNSPECIFIED;
 
-  static Side Of(const Frame& frame) {
-    const AVPixelFormat format = frame.shape().pixel_format;
-    const ColorSpace& color = frame.info().color;
-    return {WithoutRange(format),
-            {frame.width(), frame.height()},
-            !frame.layout().rgb && IsFullRange(format, color),
-            frame.layout().rgb ? AVCOL_SPC_UNSPECIFIED : color.matrix};
+  static Side Of(const FrameShape& shape, const ColorSpace& color) {
+    const bool rgb = PixelLayout::Of(shape.pixel_format).rgb;
+    return {WithoutRange(shape.pixel_format),
+            {shape.width, shape.height},
+            !rgb && IsFullRange(shape.pixel_format, color),
+            rgb ? AVCOL_SPC_UNSPECIFIED : color.matrix};
   }
+  static Side Of(const Frame& frame) { return Of(frame.shape(), frame.info().color); }
   friend bool operator==(const Side&, const Side&) = default;
 };
 
@@ -125,6 +128,33 @@ void WritePalette(std::span<std::uint32_t> palette) {
   }
 }
 
+bool FollowFlags(int flags, internal::ScalerSettings& settings) {
+  using Kind = internal::Interpolation::Kind;
+  settings.accurate = (flags & SWS_ACCURATE_RND) != 0;
+  settings.interpolate_chroma = (flags & SWS_FULL_CHR_H_INT) != 0;
+  settings.read_all_chroma = (flags & SWS_FULL_CHR_H_INP) != 0;
+  const int rest = flags & ~(SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT | SWS_FULL_CHR_H_INP);
+  if (rest == SWS_BILINEAR) settings.interpolation.kind = Kind::kBilinear;
+  if (rest == SWS_LANCZOS) settings.interpolation.kind = Kind::kLanczos;
+  return rest == 0 || rest == SWS_BILINEAR || rest == SWS_BICUBIC || rest == SWS_LANCZOS;
+}
+
+// Whether our kernels can do as one of libswscale's options says.
+bool Follow(std::string_view name, double value, internal::ScalerSettings& settings) {
+  if (name == "sws_flags") return FollowFlags(static_cast<int>(value), settings);
+  if (name == "param0" || name == "param1") {
+    if (value == SWS_PARAM_DEFAULT) return true;
+    (name == "param0" ? settings.interpolation.param0 : settings.interpolation.param1) = value;
+    return true;
+  }
+  if (!name.ends_with("_chr_pos")) return false;
+  auto& position = name.starts_with("src") ? settings.from_chroma : settings.to_chroma;
+  // Both of these mean the usual place.
+  if (value == -1 || value <= -513) return true;
+  (name.ends_with("h_chr_pos") ? position.x : position.y) = static_cast<int>(value);
+  return true;
+}
+
 }  // namespace
 
 ColorSpace ConvertedColor(AVPixelFormat from, const ColorSpace& color, AVPixelFormat to,
@@ -161,12 +191,31 @@ class Scaler::Impl {
             name) > 0) {
       return absl::NotFoundError("");
     }
-    const Context trial(sws_alloc_context());
-    if (trial == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot make a scaler");
-    FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(trial.get(), name, value));
+    if (trial_ == nullptr) trial_.reset(sws_alloc_context());
+    if (trial_ == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot make a scaler");
+    FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(trial_.get(), name, value));
     options_.emplace_back(name, value);
     contexts_ = {};
+    routed_.reset();
     return absl::OkStatus();
+  }
+
+  const std::vector<Kernel>& KernelsFor(const Frame& frame, const FrameShape& shape,
+                                        const ColorSpace& color) {
+    const std::pair sides(Side::Of(frame), Side::Of(shape, color));
+    if (std::exchange(routed_, sides) == sides) return kernels_;
+    kernels_.clear();
+    const auto& [from, to] = sides;
+    const bool from_rgb = frame.layout().rgb;
+    const bool rematrixed = !from_rgb && to.matrix != AVCOL_SPC_UNSPECIFIED &&
+                            std::memcmp(sws_getCoefficients(from.matrix),
+                                        sws_getCoefficients(to.matrix), 4 * sizeof(int)) != 0;
+    if (const std::optional<internal::ScalerSettings> settings = Settings();
+        settings && !rematrixed) {
+      kernels_ = internal::Route({frame.shape(), from.full_range}, {shape, to.full_range},
+                                 from_rgb ? to.matrix : from.matrix, *settings);
+    }
+    return kernels_;
   }
 
   absl::Status Scale(const Frame& from, WritableFrame& to, bool by_field) {
@@ -181,6 +230,17 @@ class Scaler::Impl {
   }
 
  private:
+  // Nothing if an option has been set that only libswscale can honour.
+  std::optional<internal::ScalerSettings> Settings() const {
+    internal::ScalerSettings settings;
+    for (const auto& [name, text] : options_) {
+      double value = 0;
+      av_opt_get_double(trial_.get(), name.c_str(), 0, &value);
+      if (!Follow(name, value, settings)) return std::nullopt;
+    }
+    return settings;
+  }
+
   absl::StatusOr<WritableFrame> Staging(const Frame& like) {
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame frame, pool_->Allocate(like.shape()));
     frame.info().color = like.info().color;
@@ -264,6 +324,9 @@ class Scaler::Impl {
   }
 
   std::vector<std::pair<std::string, std::string>> options_;
+  Context trial_;  // It has those options, and does nothing else.
+  std::optional<std::pair<Side, Side>> routed_;
+  std::vector<Kernel> kernels_;
   Side from_;
   Side to_;
   std::array<Context, 3> contexts_;  // By Part, made when first needed.
@@ -283,6 +346,13 @@ bool Scaler::CanWrite(const PixelLayout& layout) {
 
 absl::Status Scaler::SetOption(std::string_view name, std::string_view value) {
   return impl_->SetOption(name, value);
+}
+
+bool Scaler::ApplyKernels(Frame& frame, const FrameShape& to, const ColorSpace& color) {
+  const std::vector<Kernel>& kernels = impl_->KernelsFor(frame, to, color);
+  for (const Kernel& kernel : kernels) frame = Apply(kernel, std::move(frame));
+  if (!kernels.empty()) frame.info().color = color;
+  return !kernels.empty();
 }
 
 absl::Status Scaler::Scale(const Frame& from, WritableFrame& to, bool by_field) {

@@ -173,7 +173,7 @@ Clip Gray() { return NoiseClip(Video(AV_PIX_FMT_GRAY8, 50, 20), kFrames); }
 
 TEST(DirectRendering, FiltersDrawIntoTheSinksMemory) {
   for (const char* graph :
-       {"hflip", "negate", "scale=30:10,vflip,pad=40:16:2:2", "negate,negate,null"}) {
+       {"hflip", "negate", "scale=30:10,vflip,pad=40:16:2:2", "negate,hflip,negate,null"}) {
     Screen screen;
     const Outcome outcome =
         RunGraph(graph, Gray(), {.outputs = {{.allocator = screen.allocator()}}, .threads = 2});

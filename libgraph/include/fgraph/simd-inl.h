@@ -48,6 +48,12 @@ HWY_INLINE void StoreAs(hn::Vec<D> v, D d, Sample* to) {
     StoreAs(hn::NearestInt(v), hn::RebindToSigned<D>(), to);
   } else if constexpr (sizeof(Lane) == sizeof(Sample)) {
     hn::StoreU(hn::BitCast(samples, v), samples, to);
+#if HWY_TARGET == HWY_AVX3_DL
+  } else if constexpr (std::is_same_v<D, hn::ScalableTag<std::int32_t>> && sizeof(Sample) == 1) {
+    // Highway 1.0 takes twice as many instructions.
+    const auto positive = hn::Max(v, hn::Zero(d));
+    hn::StoreU(hn::Vec128<Sample>{_mm512_maskz_cvtusepi32_epi8(0xFFFF, positive.raw)}, samples, to);
+#endif
   } else {
     hn::StoreU(hn::DemoteTo(samples, v), samples, to);
   }

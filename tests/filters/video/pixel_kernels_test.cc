@@ -10,7 +10,6 @@
 #include <random>
 #include <vector>
 
-#include "fgraph/interleave.h"
 #include "video/kernels/blend.h"
 #include "video/kernels/mirror.h"
 #include "video/kernels/transpose.h"
@@ -122,27 +121,6 @@ TEST_P(Kernel, Transpose) {
     for (int width = 1; width <= 130 / step; ++width) CheckTranspose(width, 19, step);
     for (int height = 1; height <= 35; ++height) CheckTranspose(67, height, step);
     CheckTranspose(131, 277, step);
-  }
-}
-
-TEST_P(Kernel, DeinterleaveAndInterleave) {
-  for (const int step : {2, 3, 4}) {
-    for (int width = 0; width < kWidths; ++width) {
-      Row in = In(width * step);
-      std::vector<Row> rows(4, Out(width));
-      const SampleRows pointers = {rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data()};
-      Deinterleave(in.data(), pointers, width, step);
-      for (int i = 0; i < 4; ++i) {
-        Row expected = Out(width);
-        for (int x = 0; x < width && i < step; ++x) expected[x] = in[(x * step) + i];
-        ASSERT_EQ(rows[i], expected) << width << " of " << step;
-      }
-
-      Row out = Out(width * step), expected = out;
-      std::copy_n(in.data(), width * step, expected.data());
-      Interleave(pointers, out.data(), width, step);
-      ASSERT_EQ(out, expected) << width << " of " << step;
-    }
   }
 }
 
