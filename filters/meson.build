@@ -49,6 +49,7 @@ filter_files = [
 
   # Video: across frames.
   'video/bwdif.cc',
+  'video/hqdn3d.cc',
   'video/yadif.cc',
 
   # Video: mixing two.
@@ -94,6 +95,8 @@ support_files = [
   # Across frames.
   'video/deinterlacer.cc',
   'video/kernels/deinterlace.cc',
+  'video/kernels/denoise.cc',
+  'video/wavefront.cc',
 
   # Mixing two.
 

@@ -67,6 +67,7 @@ suites = {
   ],
   'temporal': [
     'filters/video/deinterlace_test.cc',
+    'filters/video/denoise_test.cc',
   ],
   'geometry': [
     'filters/video/framing_test.cc',

@@ -24,6 +24,7 @@ std::string Arguments(const std::string& name) {
       {"format", "yuv422p"},
       {"fps", "40"},
       {"hue", "30+n:1.2:b=1"},
+      {"hqdn3d", "30:20:60"},
       {"loop", "2:2:1"},
       {"lut", "val/2"},
       {"lutrgb", "g=negval"},

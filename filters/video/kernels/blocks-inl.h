@@ -41,6 +41,24 @@ HWY_INLINE void TransposeWithinBlocks(D d, hn::Vec<D> (&v)[4]) {
   v[3] = hn::BitCast(d, hn::InterleaveUpper(pairs, high01, high23));
 }
 
+// Transposes the square that the same block of all the vectors makes, in every block.
+template <class D, int kSide>
+HWY_INLINE void TransposeSquares(D d, hn::Vec<D> (&rows)[kSide]) {
+  static_assert(kSide * sizeof(hn::TFromD<D>) == kBlockBytes);
+  // Each perfect shuffle moves one bit of a lane's row number into its column number.
+#pragma GCC unroll 4
+  for (int bit = 1; bit < kSide; bit *= 2) {
+    hn::Vec<D> next[kSide];
+#pragma GCC unroll 8
+    for (int i = 0; i < kSide / 2; ++i) {
+      next[2 * i] = hn::InterleaveLower(d, rows[i], rows[i + (kSide / 2)]);
+      next[(2 * i) + 1] = hn::InterleaveUpper(d, rows[i], rows[i + (kSide / 2)]);
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < kSide; ++i) rows[i] = next[i];
+  }
+}
+
 }  // namespace fgraph::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
