@@ -45,6 +45,7 @@ filter_files = [
   'video/lut.cc',
 
   # Video: colour, by arithmetic.
+  'video/colorchannelmixer.cc',
   'video/lut3d.cc',
 
   # Video: across frames.
@@ -89,6 +90,7 @@ support_files = [
 
   # Colour, by arithmetic.
   'video/color_cube.cc',
+  'video/kernels/channel_mix.cc',
   'video/kernels/lut3d.cc',
   'video/kernels/lut3d_bytes.cc',
 

@@ -17,6 +17,7 @@ std::string Arguments(const std::string& name) {
       {"aresample", "11025"},
       {"atrim", "start_sample=30:end_sample=250"},
       {"boxblur", "3:2:1:3"},
+      {"colorchannelmixer", ".393:.769:.189:0:.349:.686:.168:.1"},
       {"crop", "ceil(iw/2):ceil(ih/2):exact=1"},
       {"curves", "vintage"},
       {"eq", "1.2:0.1:1.3:gamma_r=1.1"},
