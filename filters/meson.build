@@ -45,7 +45,9 @@ filter_files = [
   'video/lut.cc',
 
   # Video: colour, by arithmetic.
+  'video/chromakey.cc',
   'video/colorchannelmixer.cc',
+  'video/colorkey.cc',
   'video/lut3d.cc',
 
   # Video: across frames.
@@ -91,6 +93,7 @@ support_files = [
   # Colour, by arithmetic.
   'video/color_cube.cc',
   'video/kernels/channel_mix.cc',
+  'video/kernels/key.cc',
   'video/kernels/lut3d.cc',
   'video/kernels/lut3d_bytes.cc',
 
