@@ -61,6 +61,7 @@ filter_files = [
   'video/aspect.cc',
   'video/crop.cc',
   'video/pad.cc',
+  'video/rotate.cc',
   'video/scale.cc',
   'video/vflip.cc',
 
@@ -109,6 +110,7 @@ support_files = [
   'video/composite.cc',
   'video/kernels/blend.cc',
   'video/kernels/mirror.cc',
+  'video/kernels/rotate.cc',
   'video/kernels/transpose.cc',
 ]
 

@@ -36,6 +36,7 @@ std::string Arguments(const std::string& name) {
       {"overlay", "-3:2:format=auto"},
       {"ofx", Ofx("Checker", "host.size=33x17").substr(4)},
       {"pad", "iw+6:ih+4:2:2:teal"},
+      {"rotate", "0.4+2*n:iw+3:c=teal"},
       {"scale", "iw+3:ih*2"},
       {"setpts", "2*PTS"},
       {"trim", "start_frame=1"},
