@@ -202,12 +202,36 @@ void Transpose(const std::uint8_t* in, std::ptrdiff_t in_stride, std::uint8_t* o
   }
 }
 
+// With the input's stride a constant, its addresses cost nothing to work out.
+template <int kStep>
+void TransposeSquareOf(const std::uint8_t* in, std::uint8_t* out, std::ptrdiff_t out_stride) {
+  using T = Tile<kStep, hn::ScalableTag<std::uint8_t>>;
+  const Planes planes = {in, kSquareSide * kStep, out, out_stride};
+  for (int y = 0; y < kSquareSide; y += T::kHeight) {
+#pragma GCC unroll 1
+    for (int x = 0; x < kSquareSide; x += T::kWidth) T::Transpose(planes.From(x, y, kStep));
+  }
+}
+
+void TransposeSquare(const std::uint8_t* in, std::uint8_t* out, std::ptrdiff_t out_stride,
+                     int step) {
+  if (step == 1) return TransposeSquareOf<1>(in, out, out_stride);
+  if (step == 2) return TransposeSquareOf<2>(in, out, out_stride);
+  TransposeSquareOf<4>(in, out, out_stride);
+}
+
 }  // namespace
 }  // namespace fgraph::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace fgraph::kernels {
+
+HWY_EXPORT(TransposeSquare);
+void TransposeSquare(const std::uint8_t* in, std::uint8_t* out, std::ptrdiff_t out_stride,
+                     int step) {
+  HWY_DYNAMIC_DISPATCH(TransposeSquare)(in, out, out_stride, step);
+}
 
 HWY_EXPORT(Transpose);
 void Transpose(const std::uint8_t* in, std::ptrdiff_t in_stride, std::uint8_t* out,
