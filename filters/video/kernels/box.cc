@@ -27,13 +27,14 @@ class Divider {
   Divider(D d, Box box) {
     const std::int64_t reciprocal = std::max(((1 << 16) + box.radius) / box.length(), 1);
     const std::int64_t too_bright = (std::int64_t{1} << (box.depth + 16)) - (1 << 15);
-    reciprocal_ = hn::Set(d, static_cast<Lane>(reciprocal));
+    // In 16 bits it is doubled, which leaves a bit of the product to round by.
+    reciprocal_ = hn::Set(d, static_cast<Lane>(sizeof(Lane) == 2 ? 2 * reciprocal : reciprocal));
     max_sum_ = hn::Set(d, static_cast<Lane>((too_bright - 1) / reciprocal));
   }
 
   HWY_INLINE hn::Vec<D> operator()(hn::Vec<D> sum) const {
     if constexpr (sizeof(Lane) == 2) {
-      return hn::Add(hn::MulHigh(sum, reciprocal_), hn::ShiftRight<15>(hn::Mul(sum, reciprocal_)));
+      return hn::AverageRound(hn::MulHigh(sum, reciprocal_), hn::Zero(D()));
     } else {
       // Only in windows this long can a reciprocal that was rounded up take white out of range.
       const auto product = hn::Mul(hn::Min(sum, max_sum_), reciprocal_);
@@ -51,8 +52,13 @@ class Divider {
 // StoreAs() for unsigned lanes whose values fit.
 template <class D, class Sample>
 HWY_INLINE void StoreNarrowed(hn::Vec<D> v, D /*d*/, Sample* to) {
-  const hn::RebindToSigned<D> di;
-  StoreAs(hn::BitCast(di, v), di, to);
+  if constexpr (sizeof(hn::TFromD<D>) == 2 && sizeof(Sample) == 1) {
+    const hn::Rebind<Sample, D> samples;
+    hn::StoreU(hn::TruncateTo(samples, v), samples, to);
+  } else {
+    const hn::RebindToSigned<D> di;
+    StoreAs(hn::BitCast(di, v), di, to);
+  }
 }
 
 // Cuts the vector into groups of `kBytes`, and fills each with its last lane. With `kToNext`, that
@@ -103,10 +109,10 @@ HWY_INLINE hn::Vec<D> BroadcastLast(D d, hn::Vec<D> v) {
   return SpreadLast<sizeof(v), false>(d, v);
 }
 
-// One pass along `row`, which has margins for its mirror images.
-template <class D, class Out>
+// One pass along `row`, which has margins for its mirror images. Meanwhile it fetches `upcoming`.
+template <class D, class Out, class Sample>
 HWY_INLINE void AverageRow(D d, int radius, Divider<D> divide, hn::TFromD<D>* row, int width,
-                           Out* out) {
+                           Out* out, const Sample* upcoming) {
   for (int x = 0; x <= radius; x += kLanes<D>) {
     hn::StoreU(hn::Reverse(d, hn::LoadU(d, row + x)), d, row - x - kLanes<D>);
     hn::StoreU(hn::Reverse(d, hn::LoadU(d, row + width - x - kLanes<D>)), d, row + width + x);
@@ -123,6 +129,7 @@ HWY_INLINE void AverageRow(D d, int radius, Divider<D> divide, hn::TFromD<D>* ro
   total = BroadcastLast(d, PrefixSums(d, total));
 
   for (int x = 0; x < width; x += kLanes<D>) {
+    __builtin_prefetch(upcoming + x);
     const auto gains =
         PrefixSums(d, hn::Sub(hn::LoadU(d, entering + x), hn::LoadU(d, leaving + x)));
     StoreNarrowed(divide(hn::Add(total, gains)), d, out + x);
@@ -141,12 +148,13 @@ void AcrossAs(Box box, int times, int margin, const PlaneStrip& strip) {
   Lane* next = row + PaddedWidth(width) + (2 * margin);
   for (int y = strip.rows.begin; y < strip.rows.end; ++y) {
     const Sample* in = strip.in.row<Sample>(y);
+    const Sample* upcoming = strip.in.row<Sample>(y + 1);
     for (int x = 0; x < width; x += kLanes<D>) hn::Store(LoadAs(d, in + x), d, row + x);
     for (int pass = 1; pass < times; ++pass) {
-      AverageRow(d, box.radius, divide, row, width, next);
+      AverageRow(d, box.radius, divide, row, width, next, upcoming);
       std::swap(row, next);
     }
-    AverageRow(d, box.radius, divide, row, width, strip.out.row<Sample>(y));
+    AverageRow(d, box.radius, divide, row, width, strip.out.row<Sample>(y), upcoming);
   }
 }
 
@@ -175,7 +183,9 @@ void DownAs(Box box, const PlaneStrip& strip) {
     const Sample* entering = mirrored(y + box.radius);
     const Sample* leaving = mirrored(y - box.radius);
     Sample* out = strip.out.row<Sample>(y);
+    const Sample* upcoming = strip.out.row<Sample>(y + 1);
     for (int x = 0; x < width; x += kLanes<D>) {
+      __builtin_prefetch(upcoming + x);
       const auto sum = hn::Add(hn::Load(d, sums + x), LoadAs(d, entering + x));
       hn::Store(hn::Sub(sum, LoadAs(d, leaving + x)), d, sums + x);
       StoreNarrowed(divide(sum), d, out + x);
