@@ -35,6 +35,8 @@ filter_files = [
 
   # Video: blurring and sharpening.
   'video/boxblur.cc',
+  'video/convolution.cc',
+  'video/gblur.cc',
   'video/unsharp.cc',
 
   # Video: colour, by tables.
@@ -84,6 +86,8 @@ support_files = [
 
   # Blurring and sharpening.
   'video/kernels/box.cc',
+  'video/kernels/convolve.cc',
+  'video/kernels/recursive_blur.cc',
   'video/kernels/unsharp.cc',
   'video/plane_kernel.cc',
 
