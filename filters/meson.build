@@ -6,6 +6,7 @@ filter_files = [
   # Audio.
   'audio/amix.cc',
   'audio/aresample.cc',
+  'audio/biquads.cc',
   'audio/volume.cc',
   'sources/anullsrc.cc',
   'sources/sine.cc',
@@ -76,6 +77,8 @@ filter_files = [
 
 # Highway kernels, and whatever else several filters share.
 support_files = [
+  'audio/biquad_design.cc',
+  'audio/kernels/biquad.cc',
   'ofx/frame_window.cc',
   'ofx/help.cc',
   'ofx/layouts.cc',
