@@ -17,6 +17,32 @@ using kernels::ChromaTurn;
 // Of saturation and of brightness, either way.
 constexpr double kLimit = 10;
 
+struct Angle {
+  Expression expression;
+  bool in_degrees = false;
+
+  // In single precision, as in ffmpeg. What is not finite counts as 0.
+  float Radians() const {
+    const auto value = static_cast<float>(expression.Eval());
+    if (!std::isfinite(value)) return 0;
+    return in_degrees ? static_cast<float>(value * std::numbers::pi / 180) : value;
+  }
+};
+
+// The options h and H set the same angle, so the later of them holds.
+struct AngleOption {
+  Angle* angle;
+  bool in_degrees;
+};
+
+absl::Status ParseValue(std::string_view text, AngleOption* option) {
+  FGRAPH_RETURN_IF_ERROR(option->angle->expression.Parse(text));
+  option->angle->in_degrees = option->in_degrees;
+  return absl::OkStatus();
+}
+std::string TypeName(const AngleOption* /*tag*/) { return "expression"; }
+std::string ToString(const AngleOption& option) { return option.angle->expression.text(); }
+
 class Hue final : public FrameFilter {
  public:
   Hue() {
@@ -30,13 +56,6 @@ class Hue final : public FrameFilter {
   }
 
  private:
-  absl::Status Init() override {
-    if (options().given("h") && options().given("H")) {
-      return InvalidOption("H", "h and H are the same angle; give only one of them");
-    }
-    return OptionsChanged();
-  }
-
   absl::Status QueryFormats(FormatQuery& query) override {
     query.SetAll(PixelFormatsWhere(
         [](const PixelLayout& layout) { return IsPlanarYuv(layout) && !IsYuvj(layout); }));
@@ -50,16 +69,6 @@ class Hue final : public FrameFilter {
     return absl::OkStatus();
   }
 
-  // Whichever of h and H was set last is the angle.
-  absl::Status OptionsChanged() override {
-    for (Expression* given : {&degrees_, &radians_}) {
-      if (given->text().empty()) continue;
-      angle_ = std::exchange(*given, {scope_, ""});
-      in_degrees_ = given == &degrees_;
-    }
-    return absl::OkStatus();
-  }
-
   absl::StatusOr<Frame> Process(Frame frame) override {
     n_ = static_cast<double>(frame_number());
     pts_ = frame.info().pts == kNoTime ? NAN : static_cast<double>(frame.info().pts);
@@ -67,7 +76,7 @@ class Hue final : public FrameFilter {
 
     const float saturation = Bounded("s", saturation_);
     const float brightness = Bounded("b", brightness_);
-    const double angle = Angle();
+    const double angle = angle_.Radians();
     const ChromaTurn turn = {
         static_cast<std::int32_t>(std::lrint(std::cos(angle) * ChromaTurn::kOne * saturation)),
         static_cast<std::int32_t>(std::lrint(std::sin(angle) * ChromaTurn::kOne * saturation))};
@@ -75,7 +84,7 @@ class Hue final : public FrameFilter {
     return Apply(turner_, Apply(lookup_, std::move(frame)));
   }
 
-  // The values are in single precision, as in ffmpeg, and NaN counts as 0.
+  // In single precision, as in ffmpeg. NaN counts as 0.
   float Bounded(std::string_view option, const Expression& expression) {
     const double value = expression.Eval();
     if (std::abs(value) <= kLimit) return static_cast<float>(value);
@@ -85,12 +94,6 @@ class Hue final : public FrameFilter {
                                   ", which is not from -10 to 10; it is taken as ", bounded));
     }
     return static_cast<float>(bounded);
-  }
-
-  float Angle() const {
-    const auto angle = static_cast<float>(angle_.Eval());
-    if (!std::isfinite(angle)) return 0;
-    return in_degrees_ ? static_cast<float>(angle * std::numbers::pi / 180) : angle;
   }
 
   // Unless hues turn, U and V do not mix, and tables do it all.
@@ -121,12 +124,11 @@ class Hue final : public FrameFilter {
   double time_base_ = NAN;
   Scope scope_ = {{"n", &n_}, {"pts", &pts_}, {"r", &rate_}, {"t", &t_}, {"tb", &time_base_}};
 
-  Expression degrees_ = {scope_, ""};
-  Expression radians_ = {scope_, ""};
+  Angle angle_ = {{scope_, "0"}};
+  AngleOption degrees_ = {&angle_, true};
+  AngleOption radians_ = {&angle_, false};
   Expression saturation_ = {scope_, "1"};
   Expression brightness_ = {scope_, "0"};
-  Expression angle_ = {scope_, "0"};
-  bool in_degrees_ = false;
   bool warned_ = false;
 
   // The kernels, and what they were made for.
