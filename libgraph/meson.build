@@ -56,6 +56,7 @@ libgraph = library(
     'kernel/interleave.cc',
     'kernel/lookup.cc',
     'kernel/pending.cc',
+    'kernel/ramp.cc',
     'kernel/row_tables.cc',
     'kernel/strip_queue.cc',
     'kernel/table.cc',

@@ -2,19 +2,14 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <memory>
 
-#include "fgraph/interleave.h"
 #include "kernel/table.h"
 
 namespace fgraph {
 namespace {
 
 using internal::Table;
-
-// Packed rows are taken apart in runs that stay in the first-level cache.
-constexpr int kRunBytes = 2048;
 
 class Lookup final : public RowKernel {
  public:
@@ -49,7 +44,8 @@ class Lookup final : public RowKernel {
         if (plane.uniform) {
           plane.tables[0]->Apply(strip.in[p].row(y), strip.out[p].row(y), width * plane.samples);
         } else {
-          ApplyApart(plane, strip.in[p].row(y), strip.out[p].row(y), width, strip.scratch);
+          internal::ApplyToPixels(std::span(plane.tables).first(plane.samples), sample_bytes_,
+                                  strip.in[p].row(y), strip.out[p].row(y), width);
         }
       }
     }
@@ -67,23 +63,7 @@ class Lookup final : public RowKernel {
     for (int c = 0; c < layout.component_count; ++c) {
       if (!tables[c].empty()) traits.planes |= 1U << layout.components[c].plane;
     }
-    if (!layout.planar) traits.scratch_bytes = std::size_t{4} * kRunBytes;
     return traits;
-  }
-
-  void ApplyApart(const PlaneTables& plane, const std::uint8_t* in, std::uint8_t* out, int width,
-                  std::uint8_t* scratch) const {
-    const SampleRows rows = {scratch, scratch + kRunBytes, scratch + (2 * kRunBytes),
-                             scratch + (3 * kRunBytes)};
-    const int step = plane.samples * sample_bytes_;
-    for (int x = 0; x < width; x += kRunBytes / sample_bytes_) {
-      const int run = std::min(kRunBytes / sample_bytes_, width - x);
-      Deinterleave(in + (x * step), rows, run, plane.samples, sample_bytes_);
-      for (int i = 0; i < plane.samples; ++i) {
-        if (plane.tables[i]) plane.tables[i]->Apply(rows[i], rows[i], run);
-      }
-      Interleave(rows, out + (x * step), run, plane.samples, sample_bytes_);
-    }
   }
 
   const PixelLayout* layout_;
