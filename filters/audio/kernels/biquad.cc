@@ -50,8 +50,10 @@ bool Narrow(const double* in, Sample* out, int count) {
 }
 
 // Filters whole blocks. Both `x` and `y` have their history just before them.
-void FilterBlocks(const BiquadBlock& block, const double* HWY_RESTRICT x, double* HWY_RESTRICT y,
+void FilterBlocks(const BiquadBlock& shared, const double* HWY_RESTRICT x, double* HWY_RESTRICT y,
                   int count) {
+  // No store can change a copy, so it may stay in registers.
+  const BiquadBlock block = shared;
   const hn::CappedTag<double, kBlock> d;
   constexpr int kStep = kLanes<decltype(d)>;
   const auto last_but_one =
