@@ -47,6 +47,7 @@ suites = {
     'filters/every_filter_test.cc',
   ],
   'audio': [
+    'filters/audio/biquads_test.cc',
     'filters/audio/gain_test.cc',
     'filters/audio/resample_test.cc',
     'filters/audio/sources_test.cc',
@@ -68,6 +69,10 @@ suites = {
   'temporal': [
     'filters/video/deinterlace_test.cc',
     'filters/video/denoise_test.cc',
+  ],
+  'tables': [
+    'filters/video/tables_test.cc',
+    'libgraph/lookup_test.cc',
   ],
   'geometry': [
     'filters/video/framing_test.cc',
