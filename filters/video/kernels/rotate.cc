@@ -31,6 +31,14 @@ constexpr int kWordLanes = kLanes<decltype(kWords)>;
 constexpr int kGroups = kBlocks<decltype(kWords)>;
 constexpr int kGroupBytes = kBlockBytes / 2;
 constexpr int kBits = Rotation::kBits;
+constexpr int kTileRows = 16;
+
+// Fetches a cache line that will soon be wanted. A wrong guess is harmless: it accesses nothing.
+HWY_INLINE void Prefetch(const std::uint8_t* base, std::ptrdiff_t offset) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past its array.
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(base) + offset),
+                     /*rw=*/0, /*locality=*/2);
+}
 
 // The pixels of a row from `begin` up to `end`.
 struct Span {
@@ -145,7 +153,11 @@ class Resampler {
   }
 
   // Writes `count` vectors from pixel `x` of row `y`.
-  void WriteVectors(int x, int y, int count, std::uint8_t* __restrict row) const {
+  void WriteVectors(int x, int y, int count, const Plane& out) const {
+    // No processor foresees reads along a slant, so ask for what the tile below will need.
+    const std::ptrdiff_t below = Offset(kTileRows * rotation_.sine, kTileRows * rotation_.cosine);
+    const std::ptrdiff_t out_below = kTileRows * out.stride;
+    std::uint8_t* __restrict row = out.row(y);
     const std::int64_t step_x = group_pixels_ * rotation_.cosine;
     const std::int64_t step_y = group_pixels_ * -rotation_.sine;
     std::int64_t corner_x = SourceX(x, y) + x_.lead;
@@ -155,11 +167,12 @@ class Resampler {
     for (row += x * pixel_bytes_; count > 0; --count, row += vector_pixels() * pixel_bytes_) {
       std::array<const std::uint8_t*, kGroups> corners = {};
       for (const std::uint8_t*& corner : corners) {
-        corner =
-            in_.data + ((corner_y >> kBits) * in_.stride) + ((corner_x >> kBits) * pixel_bytes_);
+        corner = in_.data + Offset(corner_x, corner_y);
+        Prefetch(corner, below);
         corner_x += step_x;
         corner_y += step_y;
       }
+      Prefetch(row, out_below);
       Store(Resample(corners, Locate(x_, start_x), Locate(y_, start_y)), row);
       start_x += Fraction(kGroups * step_x);
       start_y += Fraction(kGroups * step_y);
@@ -169,6 +182,9 @@ class Resampler {
  private:
   static HWY_INLINE Words Fraction(std::int64_t position) {
     return hn::Set(kWords, static_cast<std::uint16_t>(position));
+  }
+  std::ptrdiff_t Offset(std::int64_t x, std::int64_t y) const {
+    return ((y >> kBits) * in_.stride) + ((x >> kBits) * pixel_bytes_);
   }
   std::int64_t SourceX(std::int64_t x, std::int64_t y) const {
     return rotation_.x + (x * rotation_.cosine) + (y * rotation_.sine);
@@ -271,7 +287,6 @@ class Resampler {
 template <class Sample>
 void RotateTiles(const Resampler<Sample>& resampler, const Plane& out, int begin, int end,
                  const std::uint8_t* background) {
-  constexpr int kTileRows = 32;
   constexpr int kTileVectors = 256 / kWordLanes;
   const int step = resampler.vector_pixels();
   for (int top = begin; top < end; top += kTileRows) {
@@ -285,10 +300,10 @@ void RotateTiles(const Resampler<Sample>& resampler, const Plane& out, int begin
         Span& span = left_to_do[i];
         if (span.begin >= std::min(right, span.end)) continue;
         const int count = std::min((span.end - span.begin) / step, kTileVectors);
-        resampler.WriteVectors(span.begin, top + i, count, out.row(top + i));
+        resampler.WriteVectors(span.begin, top + i, count, out);
         span.begin += count * step;
         if (span.begin == span.end || span.end - span.begin >= step) continue;
-        resampler.WriteVectors(span.end - step, top + i, 1, out.row(top + i));
+        resampler.WriteVectors(span.end - step, top + i, 1, out);
         span.begin = span.end;
       }
     }
