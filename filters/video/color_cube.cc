@@ -185,7 +185,7 @@ absl::StatusOr<ColorCube> Parse3dl(std::string_view text) {
   // "Mesh 4 12" stands for 2^4 cells a side, and colours of 12 bits.
   std::array<float, 2> mesh = {0, 12};
   bool depth_given = false;
-  for (; lines.AtKeyword(); lines.Advance()) {
+  for (; lines.AtKeyword() || lines.StartsWith("3DMESH"); lines.Advance()) {
     if (!lines.StartsWith("MESH")) continue;
     FGRAPH_RETURN_IF_ERROR(lines.Read(mesh, 1));
     if (mesh[1] < 8 || mesh[1] > 16) return lines.Error("colours have 8 to 16 bits, not ", mesh[1]);
