@@ -43,7 +43,8 @@ HWY_INLINE Floats Brightness(Floats r, Floats g, Floats b, const ChannelMix& mix
       return hn::Sqrt((r * r) + (g * g) + (b * b)) * unit;
     case Measure::kCubes: {
       const Floats sum = (r * r * r) + (g * g * g) + (b * b * b);
-      return hn::IfThenElseZero(sum > hn::Zero(kFloats), CubeRoot(hn::Abs(sum)) * unit);
+      const Floats least = hn::Set(kFloats, 1e-30F);  // Clear of denormals, which are slow.
+      return hn::IfThenElseZero(sum > least, CubeRoot(hn::Max(sum, least)) * unit);
     }
     default:
       return r + g + b;
