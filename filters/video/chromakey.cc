@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "fgraph/registry.h"
+#include "video/families.h"
 #include "video/kernels/key.h"
 #include "video/key_filter.h"
 
@@ -135,9 +136,8 @@ class ChromaKey final : public KeyFilter {
 
  private:
   absl::Status QueryFormats(FormatQuery& query) override {
-    query.SetAll(PixelFormatsWhere([](const PixelLayout& layout) {
-      return layout.plain && layout.planar && !layout.rgb && layout.component_count == 4;
-    }));
+    query.SetAll(PixelFormatsWhere(
+        [](const PixelLayout& layout) { return IsPlanarYuv(layout) && layout.alpha; }));
     return absl::OkStatus();
   }
 
