@@ -74,6 +74,10 @@ suites = {
     'filters/video/tables_test.cc',
     'libgraph/lookup_test.cc',
   ],
+  'compositing': [
+    'filters/video/lut3d_test.cc',
+    'filters/video/mix_key_rotate_test.cc',
+  ],
   'geometry': [
     'filters/video/framing_test.cc',
     'filters/video/scale_test.cc',
