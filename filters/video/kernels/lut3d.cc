@@ -29,11 +29,11 @@ struct Axis {
 struct Recipe {
   HWY_INLINE void Add(Ints point, Floats weight) {
     hn::Store(point, kInts, points[count]);
-    weights[count++] = weight;
+    hn::Store(weight, kFloats, weights[count++]);
   }
 
   HWY_ALIGN std::int32_t points[8][kStep];
-  Floats weights[8];
+  HWY_ALIGN float weights[8][kStep];
   int count = 0;
 };
 
@@ -105,23 +105,26 @@ HWY_INLINE Floats Place(Floats level, const FloatGrid& grid, int c) {
 }
 
 HWY_INLINE void Locate(const Floats (&places)[3], int size, Interpolation how, Recipe& recipe) {
-  Axis axes[3];
   Ints first = hn::Zero(kInts);
-  for (int c = 0, stride = sizeof(FloatGrid::Point); c < 3; ++c, stride *= size) {
-    const Ints cell = Truncate(places[c]);
-    axes[c] = {places[c] - hn::ConvertTo(kFloats, cell),
-               hn::IfThenElseZero(cell < hn::Set(kInts, size - 1), hn::Set(kInts, stride))};
-    first += cell * hn::Set(kInts, stride);
-  }
+  const auto along = [&](Floats place, int points) HWY_ATTR {
+    const Ints stride = hn::Set(kInts, points * static_cast<int>(sizeof(FloatGrid::Point)));
+    const Ints cell = Truncate(place);
+    first += cell * stride;
+    return Axis{place - hn::ConvertTo(kFloats, cell),
+                hn::IfThenElseZero(cell < hn::Set(kInts, size - 1), stride)};
+  };
+  const Axis red = along(places[0], 1);
+  const Axis green = along(places[1], size);
+  const Axis blue = along(places[2], size * size);
   recipe.count = 0;
-  Choose(how, first, axes[0], axes[1], axes[2], recipe);
+  Choose(how, first, red, green, blue, recipe);
 }
 
 // Each pixel is summed in a block of its own: that of lane `i` of its block goes to `colors[i]`.
 HWY_INLINE void Combine(const Recipe& recipe, const std::uint8_t* table, Floats (&colors)[4]) {
   Floats sums[4] = {hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats), hn::Zero(kFloats)};
   for (int i = 0; i < recipe.count; ++i) {
-    const Floats all = recipe.weights[i];
+    const Floats all = hn::Load(kFloats, recipe.weights[i]);
     const Floats weights[4] = {hn::Broadcast<0>(all), hn::Broadcast<1>(all), hn::Broadcast<2>(all),
                                hn::Broadcast<3>(all)};
     for (int lane = 0; lane < 4; ++lane) {

@@ -88,8 +88,8 @@ HWY_INLINE void Weigh(const Words (&fractions)[3], Words (&weights)[8]) {
 // What a vector of 32-bit lanes needs to know of its pixels.
 struct Places {
   HWY_ALIGN std::uint32_t cells[kStep / 2];
-  Ints near_weights;
-  Ints far_weights;
+  HWY_ALIGN std::int32_t near_weights[kStep / 2];
+  HWY_ALIGN std::int32_t far_weights[kStep / 2];
 };
 
 template <Interpolation kHow>
@@ -111,8 +111,8 @@ HWY_INLINE void Locate(const Pixels& pixels, int x, int size, Places (&places)[2
   for (int half = 0; half < 2; ++half) {
     const auto position = hn::BitCast(kShorts, Pairs(half, within_layer, cell[2]));
     StoreAs(PairwiseDot(kInts, position, strides), kInts, places[half].cells);
-    places[half].near_weights = Pairs(half, edges[0], edges[1]);
-    places[half].far_weights = Pairs(half, edges[2], edges[3]);
+    hn::Store(Pairs(half, edges[0], edges[1]), kInts, places[half].near_weights);
+    hn::Store(Pairs(half, edges[2], edges[3]), kInts, places[half].far_weights);
   }
 }
 
@@ -129,12 +129,13 @@ HWY_INLINE void Interpolate(const Places& places, const std::uint8_t* table, Int
   TransposeWithinBlocks(kInts, near);
   TransposeWithinBlocks(kInts, far);
 
+  const Ints near_weights = hn::Load(kInts, places.near_weights);
+  const Ints far_weights = hn::Load(kInts, places.far_weights);
   const Ints high = hn::Set(kInts, ~0xFFFF);
   const Ints bases[3] = {hn::ShiftLeft<16>(near[3]), near[3] & high, far[3] & high};
   const auto gain = hn::BitCast(kShorts, hn::ShiftLeft<16>(far[3]) | hn::AndNot(high, far[3]));
   for (int c = 0; c < 3; ++c) {
-    const Shorts sums =
-        DotBytePairs(places.near_weights, near[c]) + DotBytePairs(places.far_weights, far[c]);
+    const Shorts sums = DotBytePairs(near_weights, near[c]) + DotBytePairs(far_weights, far[c]);
     colors[c] = hn::ShiftRight<ByteCell::kSumBits>(bases[c] + PairwiseDot(kInts, sums, gain));
   }
 }
