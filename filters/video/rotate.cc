@@ -23,7 +23,7 @@ using kernels::Rotation;
 
 // Angles in fixed point have 20 bits of fraction.
 constexpr std::int64_t kRadian = 1 << 20;
-constexpr auto kHalfTurn = static_cast<std::int64_t>((std::numbers::pi * kRadian) + 0.5);
+constexpr std::int64_t kHalfTurn = 3'294'199;
 
 // Five terms of Taylor's series, truncated where ffmpeg's are. The true sine can differ in the
 // last bit, which is enough to move the steps of the picture's outline.
