@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <numeric>
 
 #include "fgraph/interleave.h"
 #include "fgraph/simd.h"
@@ -13,6 +14,7 @@
 #include <hwy/foreach_target.h>
 
 #include "fgraph/simd-inl.h"
+#include "kernel/byte_table-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
@@ -70,62 +72,80 @@ void LookUpWords(const std::uint16_t* in, std::uint16_t* out, int width,
   }
 }
 
-#if HWY_TARGET == HWY_AVX3_DL
-
-// Highway 1.0 has no lookup of bytes across a whole vector.
-class ByteTable {
- public:
-  explicit ByteTable(const std::uint8_t* values) {
-    for (int i = 0; i < 4; ++i) parts_[i] = _mm512_loadu_si512(values + (64 * i));
-  }
-  __m512i operator()(__m512i index) const {
-    return _mm512_mask_blend_epi8(_mm512_movepi8_mask(index),
-                                  _mm512_permutex2var_epi8(parts_[0], index, parts_[1]),
-                                  _mm512_permutex2var_epi8(parts_[2], index, parts_[3]));
-  }
-  // Looks up the bytes in `lanes`, and keeps the rest. `upper` is those that are 128 or more.
-  __m512i Within(__mmask64 lanes, __mmask64 upper, __m512i index) const {
-    index =
-        _mm512_mask2_permutex2var_epi8(parts_[0], index, _kandn_mask64(upper, lanes), parts_[1]);
-    return _mm512_mask2_permutex2var_epi8(parts_[2], index, _kand_mask64(upper, lanes), parts_[3]);
-  }
-
- private:
-  __m512i parts_[4];
-};
-
 void LookUpBytes(const std::uint8_t* in, std::uint8_t* out, int count, const std::uint8_t* values) {
+  const ByteTag d;
   const ByteTable table(values);
-  for (int i = 0; i < count; i += 64) {
-    _mm512_storeu_si512(out + i, table(_mm512_loadu_si512(in + i)));
+  for (int i = 0; i < count; i += kLanes<ByteTag>)
+    hn::StoreU(table(hn::LoadU(d, in + i)), d, out + i);
+}
+
+// A lookup does not mind the order of lanes, so it is enough to bring the bytes of each sample into
+// a vector of their own, which takes no shuffles. Doing so again puts them back.
+//
+// With three samples, lane i of v[n] must hold sample (i - n) mod 3. It goes to v[(i - n) mod 3].
+HWY_INLINE void SortSamples(Bytes (&v)[3]) {
+  static constexpr auto kEveryThird = [] {
+    std::array<std::uint8_t, kLanes<ByteTag> + 2> lanes = {};
+    for (std::size_t i = 0; i < lanes.size(); i += 3) lanes[i] = 0xFF;
+    return lanes;
+  }();
+  const auto lanes_at = [](int i) HWY_ATTR {
+    return hn::MaskFromVec(hn::LoadU(ByteTag(), &kEveryThird[(3 - i) % 3]));
+  };
+  const Bytes from[] = {v[0], v[1], v[2]};
+  for (int s = 0; s < 3; ++s) {
+    v[s] = hn::IfThenElse(lanes_at(s), from[0],
+                          hn::IfThenElse(lanes_at((s + 1) % 3), from[1], from[2]));
   }
 }
 
-// Each table in turn replaces its own bytes of a vector, so pixels need not be taken apart.
+// Swaps the odd lanes of `a` with the even ones of `b`.
+template <class Lane>
+HWY_INLINE void SwapLanes(Bytes& a, Bytes& b) {
+  const hn::ScalableTag<Lane> d;
+  const hn::RepartitionToWide<decltype(d)> pairs;
+  const auto up = hn::BitCast(d, hn::ShiftLeft<8 * sizeof(Lane)>(hn::BitCast(pairs, b)));
+  const auto down = hn::BitCast(d, hn::ShiftRight<8 * sizeof(Lane)>(hn::BitCast(pairs, a)));
+  a = hn::BitCast(ByteTag(), hn::OddEven(up, hn::BitCast(d, a)));
+  b = hn::BitCast(ByteTag(), hn::OddEven(hn::BitCast(d, b), down));
+}
+
+// With four, it is a transposition within each pixel's place.
+HWY_INLINE void SortSamples(Bytes (&v)[4]) {
+  SwapLanes<std::uint16_t>(v[0], v[2]);
+  SwapLanes<std::uint16_t>(v[1], v[3]);
+  SwapLanes<std::uint8_t>(v[0], v[1]);
+  SwapLanes<std::uint8_t>(v[2], v[3]);
+}
+
 template <int kSamples>
-void LookUpInTurn(const std::uint8_t* in, std::uint8_t* out, int width, PixelTables tables) {
-  // The lanes of a pixel's first sample, where a vector starts with a pixel.
-  constexpr std::uint64_t kFirst = kSamples == 3 ? 0x9249249249249249 : 0x1111111111111111;
-  std::array<const std::uint8_t*, kSamples> values = {};
-  for (int s = 0; s < kSamples; ++s) values[s] = tables[s] ? tables[s]->bytes().data() : nullptr;
-  for (int i = 0; i < width * kSamples; i += 64 * kSamples) {
-    __m512i v[kSamples];
-    __mmask64 upper[kSamples];
-    for (int n = 0; n < kSamples; ++n) {
-      v[n] = _mm512_loadu_si512(in + i + (64 * n));
-      upper[n] = _mm512_movepi8_mask(v[n]);
-    }
+void LookUpPackedBytes(const std::uint8_t* in, std::uint8_t* out, int width, PixelTables tables) {
+  const ByteTag d;
+  constexpr int kStep = kLanes<ByteTag>;
+  // Where in memory each vector is, so that their samples lie as SortSamples() wants.
+  constexpr bool kCrossed = kSamples == 3 && kStep % 3 == 1;
+  constexpr std::array kOffsets = {0, (kCrossed ? 2 : 1) * kStep, (kCrossed ? 1 : 2) * kStep,
+                                   3 * kStep};
+  ByteTable loaded[kSamples];
+  std::array<bool, kSamples> changed = {};
+  for (int s = 0; s < kSamples; ++s) {
+    changed[s] = tables[s].has_value();
+    if (changed[s]) loaded[s] = ByteTable(tables[s]->bytes().data());
+  }
+  for (int i = 0; i < width * kSamples; i += kStep * kSamples) {
+    Bytes v[kSamples];
+    for (int n = 0; n < kSamples; ++n) v[n] = hn::LoadU(d, in + i + kOffsets[n]);
+    SortSamples(v);
     HWY_UNROLL(4)
     for (int s = 0; s < kSamples; ++s) {
-      if (values[s] == nullptr) continue;
-      const ByteTable table(values[s]);
-      for (int n = 0; n < kSamples; ++n) {
-        v[n] = table.Within(kFirst << ((s + (64 * (kSamples - n))) % kSamples), upper[n], v[n]);
-      }
+      if (changed[s]) v[s] = loaded[s](v[s]);
     }
-    for (int n = 0; n < kSamples; ++n) _mm512_storeu_si512(out + i + (64 * n), v[n]);
+    SortSamples(v);
+    for (int n = 0; n < kSamples; ++n) hn::StoreU(v[n], d, out + i + kOffsets[n]);
   }
 }
+
+#if HWY_TARGET == HWY_AVX3_DL
 
 // 64 samples at a time, as low bytes within the page that the high bytes choose. See Pages().
 void LookUpPages(const std::uint16_t* in, std::uint16_t* out, int count, int max,
@@ -140,12 +160,13 @@ void LookUpPages(const std::uint16_t* in, std::uint16_t* out, int count, int max
     const __m512i index =
         _mm512_packus_epi16(_mm512_and_si512(a, low_byte), _mm512_and_si512(b, low_byte));
     const __m512i page = _mm512_packus_epi16(_mm512_srli_epi16(a, 8), _mm512_srli_epi16(b, 8));
+    const auto page_at = [&](int n) HWY_ATTR { return pages[n](Bytes{index}).raw; };
     const __mmask64 odd = _mm512_test_epi8_mask(page, _mm512_set1_epi8(1));
     const __mmask64 late = _mm512_test_epi8_mask(page, _mm512_set1_epi8(2));
     const __m512i low =
-        _mm512_mask_blend_epi8(late, _mm512_mask_blend_epi8(odd, pages[0](index), pages[1](index)),
-                               _mm512_mask_blend_epi8(odd, pages[2](index), pages[3](index)));
-    __m512i high = pages[4](index);
+        _mm512_mask_blend_epi8(late, _mm512_mask_blend_epi8(odd, page_at(0), page_at(1)),
+                               _mm512_mask_blend_epi8(odd, page_at(2), page_at(3)));
+    __m512i high = page_at(4);
     high = _mm512_mask_mov_epi8(high, late, _mm512_srli_epi16(high, 4));
     high = _mm512_mask_mov_epi8(high, odd, _mm512_srli_epi16(high, 2));
     high = _mm512_and_si512(high, _mm512_set1_epi8(3));
@@ -154,45 +175,7 @@ void LookUpPages(const std::uint16_t* in, std::uint16_t* out, int count, int max
   }
 }
 
-#elif HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_NEON
-
-// A shuffle holds 16 values, and gives 0 for an index that is negative. Each half of the table is
-// taken as 8 such blocks, XORed with their neighbours, so that the lookups of an index that falls
-// by 16 at a time add up to the value in its own block.
-void LookUpBytes(const std::uint8_t* in, std::uint8_t* out, int count, const std::uint8_t* values) {
-  const hn::ScalableTag<std::int8_t> d;
-  const auto* table = reinterpret_cast<const std::int8_t*>(values);
-  hn::Vec<decltype(d)> blocks[16];
-  for (int b = 0; b < 16; ++b) {
-    blocks[b] = hn::LoadDup128(d, table + (16 * b));
-    if (b % 8 != 0) blocks[b] = hn::Xor(blocks[b], hn::LoadDup128(d, table + (16 * (b - 1))));
-  }
-  for (int i = 0; i < count; i += kLanes<decltype(d)>) {
-    const auto samples = hn::LoadU(d, reinterpret_cast<const std::int8_t*>(in + i));
-    auto index = hn::And(samples, hn::Set(d, 0x7F));
-    auto lower = hn::Zero(d);
-    auto upper = hn::Zero(d);
-    for (int b = 0; b < 8; ++b) {
-      // Only x86 ignores the bits between the sign and the low four.
-      const auto within = HWY_ARCH_X86 ? index : hn::And(index, hn::Set(d, ~0x70));
-      lower = hn::Xor(lower, hn::TableLookupBytesOr0(blocks[b], within));
-      upper = hn::Xor(upper, hn::TableLookupBytesOr0(blocks[8 + b], within));
-      index = hn::Sub(index, hn::Set(d, 16));
-    }
-    hn::StoreU(hn::IfThenElse(hn::Lt(samples, hn::Zero(d)), upper, lower), d,
-               reinterpret_cast<std::int8_t*>(out + i));
-  }
-}
-
 #else
-
-void LookUpBytes(const std::uint8_t* in, std::uint8_t* out, int count, const std::uint8_t* values) {
-  for (int i = 0; i < count; ++i) out[i] = values[in[i]];
-}
-
-#endif
-
-#if HWY_TARGET != HWY_AVX3_DL
 
 // Half the work of the shuffles. The sum's low byte is dropped early, so the rest fits 16 bits.
 void FollowRamp(const std::uint8_t* in, std::uint8_t* out, int count, Ramp ramp) {
@@ -254,20 +237,30 @@ void LookUpApart(PixelTables tables, int sample_bytes, const std::uint8_t* in, s
   }
 }
 
+const std::uint16_t* Identity() {
+  static const std::vector<std::uint16_t> kValues = [] {
+    std::vector<std::uint16_t> values(1 << 16);
+    std::iota(values.begin(), values.end(), 0);
+    return values;
+  }();
+  return kValues.data();
+}
+
 void LookUpPixels(PixelTables tables, int sample_bytes, const std::uint8_t* in, std::uint8_t* out,
                   int width) {
-#if HWY_TARGET == HWY_AVX3_DL
-  if (sample_bytes == 1 && tables.size() == 3) return LookUpInTurn<3>(in, out, width, tables);
-  if (sample_bytes == 1 && tables.size() == 4) return LookUpInTurn<4>(in, out, width, tables);
-#endif
+  if (sample_bytes == 1 && tables.size() == 3) return LookUpPackedBytes<3>(in, out, width, tables);
+  if (sample_bytes == 1 && tables.size() == 4) return LookUpPackedBytes<4>(in, out, width, tables);
   // Values that are loaded one by one may as well be loaded in their pixels' order.
   const auto loaded = [](const std::optional<Table>& table) {
     return table && !table->words().empty();
   };
-  if (tables.size() == 3 && std::ranges::all_of(tables, loaded)) {
-    return LookUpWords<3>(
-        reinterpret_cast<const std::uint16_t*>(in), reinterpret_cast<std::uint16_t*>(out), width,
-        {tables[0]->words().data(), tables[1]->words().data(), tables[2]->words().data()});
+  if (std::ranges::count_if(tables, loaded) >= 3 &&
+      std::ranges::none_of(tables, [](const auto& table) { return table && table->ramp(); })) {
+    const auto* from = reinterpret_cast<const std::uint16_t*>(in);
+    auto* to = reinterpret_cast<std::uint16_t*>(out);
+    const auto words = [&](int s) { return tables[s] ? tables[s]->words().data() : Identity(); };
+    if (tables.size() == 3) return LookUpWords<3>(from, to, width, {words(0), words(1), words(2)});
+    return LookUpWords<4>(from, to, width, {words(0), words(1), words(2), words(3)});
   }
   LookUpApart(tables, sample_bytes, in, out, width);
 }
