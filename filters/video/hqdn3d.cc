@@ -69,7 +69,7 @@ class Denoise3d final : public Filter {
   // What the passes remember of a plane. See DenoiseTile.
   struct Memory {
     std::vector<Level> left;
-    std::vector<Level> above;
+    WritableFrame above;
     WritableFrame history;
   };
 
@@ -114,9 +114,9 @@ class Denoise3d final : public Filter {
   absl::Status Allocate() {
     for (const Size size : sizes_) {
       const int width = PaddedWidth(size.width);
+      FGRAPH_ASSIGN_OR_RETURN(WritableFrame above, NewLevels({width, 1}));
       FGRAPH_ASSIGN_OR_RETURN(WritableFrame history, NewLevels({width, size.height}));
-      memory_.push_back(
-          {std::vector<Level>(size.height), std::vector<Level>(width), std::move(history)});
+      memory_.push_back({std::vector<Level>(size.height), std::move(above), std::move(history)});
     }
     const Size scratch = DenoiseTile::ScratchSize(waves_[0][0].area.width);
     for (const Wave& wave : waves_) {
@@ -156,7 +156,7 @@ class Denoise3d final : public Filter {
                           .in = in.plane(p),
                           .out = out.mutable_plane(p),
                           .left = memory_[p].left.data(),
-                          .above = memory_[p].above.data(),
+                          .above = memory_[p].above.mutable_plane(0).row<Level>(0),
                           .history = memory_[p].history.mutable_plane(0),
                           .first = first,
                           .scratch = scratch_[i].mutable_plane(0)});

@@ -13,6 +13,7 @@
 
 #include "fgraph/simd-inl.h"
 #include "video/kernels/blocks-inl.h"
+#include "video/kernels/low_pass-inl.h"
 
 // A tile is done in bands of rows. The pass along the rows cannot share a row among the lanes of a
 // vector, so it transposes squares of the band and gives each lane a row. Its results stay in the
@@ -22,77 +23,15 @@ HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
 namespace {
 
-using Levels = hn::ScalableTag<Level>;
-using Words = hn::ScalableTag<std::uint16_t>;
-using Vector = hn::Vec<Levels>;
-
+constexpr int kCacheLineBytes = 64;
 constexpr int kSide = kBlockBytes / sizeof(Level);  // Of a square.
 constexpr int kSquares = kBlocks<Levels>;
 // How many vectors of rows go along at once.
 constexpr int kChains = 3;
+// The other passes take this many vectors of a row at once.
+constexpr int kSpan = kPaddedPixels / kLanes<Levels>;
 constexpr int kBandRows = DenoiseTile::kBandRows;
 static_assert(kBandRows % (kChains * kLanes<Levels>) == 0);
-
-// The two ways to find a Falloff's share.
-
-class ComputedShare {
- public:
-  HWY_INLINE explicit ComputedShare(const Falloff& falloff)
-      : reach_(hn::Set(Words(), falloff.reach)),
-        scale_(hn::Set(Words(), falloff.scale)),
-        shift_(falloff.shift) {}
-
-  HWY_INLINE Vector operator()(hn::Vec<Words> distance) const {
-    const auto within = hn::ShiftLeftSame(hn::SaturatedSub(reach_, distance), shift_);
-    Vector share = hn::BitCast(Levels(), hn::MulHigh(within, scale_));
-    for (int i = 0; i < 3; ++i) share = hn::MulFixedPoint15(share, share);
-    return share;
-  }
-
- private:
-  hn::Vec<Words> reach_;
-  hn::Vec<Words> scale_;
-  int shift_;
-};
-
-class TabulatedShare {
- public:
-  explicit TabulatedShare(const Falloff& falloff) : table_(falloff.table.data()) {}
-
-  HWY_INLINE Vector operator()(hn::Vec<Words> distance) const {
-    const hn::RepartitionToWide<Levels> d;
-    const auto bins = hn::BitCast(d, hn::ShiftRight<Falloff::kBinBits>(distance));
-    const auto even = hn::GatherIndex(d, table_, hn::And(bins, hn::Set(d, 0xFFFF)));
-    const auto odd = hn::GatherIndex(d, table_, hn::ShiftRight<16>(bins));
-    return hn::BitCast(Levels(), hn::Or(even, hn::ShiftLeft<16>(odd)));
-  }
-
- private:
-  const std::int32_t* table_;
-};
-
-// One step of a pass.
-template <class Share>
-class LowPass {
- public:
-  // Below 16 bits, ffmpeg moves a difference to the middle of its bin. That decides where a slow
-  // decay comes to rest, and so how whole flat areas are rounded.
-  HWY_INLINE LowPass(const Falloff& falloff, int depth)
-      : share_(falloff),
-        bin_(hn::Set(Levels(), depth < 16 ? -(1 << Falloff::kBinBits) : -1)),
-        middle_(hn::Set(Levels(), depth < 16 ? 1 << (Falloff::kBinBits - 1) : 0)) {}
-
-  HWY_INLINE Vector operator()(Vector last, Vector value) const {
-    const Vector difference = hn::OrAnd(middle_, hn::SaturatedSub(last, value), bin_);
-    const Vector share = share_(hn::BitCast(Words(), hn::Abs(difference)));
-    return hn::SaturatedAdd(value, hn::MulFixedPoint15(difference, share));
-  }
-
- private:
-  Share share_;
-  Vector bin_;
-  Vector middle_;
-};
 
 Level ToLevel(const std::uint8_t* row, int x, int depth) {
   const int sample = depth == 8 ? row[x] : reinterpret_cast<const std::uint16_t*>(row)[x];
@@ -123,13 +62,14 @@ template <class Sample, class Share>
 HWY_INLINE void SmoothBlock(const std::uint8_t* const* rows, std::ptrdiff_t offset, int depth,
                             const LowPass<Share>& step, Vector (&last)[kChains], Level* to,
                             std::ptrdiff_t pitch) {
+  // Bytes are transposed in pairs, as words, and parted afterwards.
   constexpr int kPerWord = 2 / sizeof(Sample);
   const Words words;
   hn::Vec<Words> columns[kChains][kSide];
   for (int c = 0; c < kChains; ++c) {
 #pragma GCC unroll 8
     for (int i = 0; i < kSide; ++i) {
-      const std::uint8_t* const* group = rows + (c * kLanes<Levels>)+(i * kSquares);
+      const std::uint8_t* const* group = rows + (i * kSquares) + (c * kLanes<Levels>);
       columns[c][i] = hn::BitCast(words, LoadBlocks(hn::ScalableTag<std::uint8_t>(),
                                                     [&](int b) { return group[b] + offset; }));
     }
@@ -141,14 +81,14 @@ HWY_INLINE void SmoothBlock(const std::uint8_t* const* rows, std::ptrdiff_t offs
 #pragma GCC unroll 2
     for (int part = 0; part < kPerWord; ++part) {
       const int x = (i * kPerWord) + part;
-#pragma GCC unroll 8
+      Vector values[kChains];
       for (int c = 0; c < kChains; ++c) {
-        auto high = columns[c][i];
-        if (part == 0) high = hn::ShiftLeftSame(high, 16 - depth);
-        if (part == 1) high = hn::And(high, hn::Set(words, 0xFF00));
-        last[c] = step(last[c], hn::BitCast(Levels(), hn::ShiftRight<1>(high)));
-        results[x / kSide][c][x % kSide] = last[c];
+        const auto high = part == 0 ? hn::ShiftLeftSame(columns[c][i], 16 - depth)
+                                    : hn::And(columns[c][i], hn::Set(words, 0xFF00));
+        values[c] = hn::BitCast(Levels(), hn::ShiftRight<1>(high));
       }
+      step(last, values);
+      for (int c = 0; c < kChains; ++c) results[x / kSide][c][x % kSide] = last[c];
     }
   }
 
@@ -167,7 +107,7 @@ HWY_INLINE void SmoothBlock(const std::uint8_t* const* rows, std::ptrdiff_t offs
 
 // The first pass, for the band's rows from `first` on.
 template <class Sample, class Share>
-HWY_NOINLINE void SmoothRows(const DenoiseTile& tile, const Band& band, int first) {
+HWY_NOINLINE HWY_FLATTEN void SmoothRows(const DenoiseTile& tile, const Band& band, int first) {
   constexpr int kRows = kChains * kLanes<Levels>;
   const int count = std::min(kRows, band.height - first);
   Level* left = tile.left + band.top + first;
@@ -176,8 +116,9 @@ HWY_NOINLINE void SmoothRows(const DenoiseTile& tile, const Band& band, int firs
   for (int r = 0; r < kRows; ++r) {
     rows[r] =
         tile.in.row(band.top + first + std::min(r, count - 1)) + (tile.area.x * sizeof(Sample));
-    if (r < count)
-      lanes[Band::Lane(r)] = tile.area.x > 0 ? left[r] : ToLevel(rows[r], 0, tile.depth);
+  }
+  for (int r = 0; r < count; ++r) {
+    lanes[Band::Lane(r)] = tile.area.x > 0 ? left[r] : ToLevel(rows[r], 0, tile.depth);
   }
   Vector last[kChains];
   for (int c = 0; c < kChains; ++c) last[c] = hn::LoadU(Levels(), &lanes[c * kLanes<Levels>]);
@@ -187,6 +128,7 @@ HWY_NOINLINE void SmoothRows(const DenoiseTile& tile, const Band& band, int firs
   const int bytes = tile.area.width * static_cast<int>(sizeof(Sample));
   std::array<std::array<std::uint8_t, kBlockBytes>, kRows> ends;
   for (int byte = 0; byte < bytes; byte += kBlockBytes) {
+    // The rows are not padded, so a last block that is not whole is read from a copy.
     const bool ragged = bytes - byte < kBlockBytes;
     for (int r = 0; ragged && r < kRows; ++r) {
       ends[r] = {};
@@ -202,57 +144,102 @@ HWY_NOINLINE void SmoothRows(const DenoiseTile& tile, const Band& band, int firs
 }
 
 // Rounds to the nearest sample, and halves down.
-template <class Sample>
-HWY_INLINE void StoreSamples(Vector levels, int depth, Sample* to) {
+HWY_INLINE Vector ToSamples(Vector levels, int depth) {
   const Levels d;
-  if constexpr (sizeof(Sample) == 1) {
-    constexpr int kShift = kLevelBits - 8;
-    StoreAs(hn::ShiftRight<kShift>(hn::Add(levels, hn::Set(d, (1 << (kShift - 1)) - 1))), d, to);
-  } else {
-    const auto full = hn::ShiftLeft<1>(hn::BitCast(Words(), hn::Max(levels, hn::Zero(d))));
-    const auto half = hn::Set(Words(), (0xFFFF >> depth) / 2);
-    hn::StoreU(hn::ShiftRightSame(hn::SaturatedAdd(full, half), 16 - depth), Words(), to);
+  constexpr int kGrey = 1 << (kLevelBits - 1);
+  const int half = (0xFFFF >> depth) / 4;
+  // Round grey, the levels that wrapped are in order again.
+  const Vector centred = hn::Add(levels, hn::Set(d, half - kGrey));
+  if (depth == 8) return hn::Add(hn::ShiftRight<kLevelBits - 8>(centred), hn::Set(d, 128));
+  const Vector limited =
+      hn::Add(hn::Clamp(centred, hn::Set(d, -kGrey), hn::Set(d, kGrey - 1)), hn::Set(d, kGrey));
+  return hn::BitCast(
+      d, hn::ShiftRightSame(hn::ShiftLeft<1>(hn::BitCast(Words(), limited)), 16 - depth));
+}
+
+HWY_INLINE void LoadSpan(const Level* from, Vector (&span)[kSpan]) {
+  for (int i = 0; i < kSpan; ++i) span[i] = hn::LoadU(Levels(), from + (i * kLanes<Levels>));
+}
+
+template <class T>
+HWY_INLINE void StoreSpan(const Vector (&span)[kSpan], T* to) {
+  for (int i = 0; i < kSpan; ++i) StoreAs(span[i], Levels(), to + (i * kLanes<Levels>));
+}
+
+template <int kLocality = 3, class T>
+HWY_INLINE void PrefetchSpan(const T* from) {
+  for (int i = 0; i < kPaddedPixels; i += kCacheLineBytes / sizeof(T)) {
+    __builtin_prefetch(from + i, /*rw=*/0, kLocality);
   }
 }
 
-// The other two passes.
+// The second pass, for row number `r` of the band. It leaves its results in `above`.
+template <class Share>
+HWY_INLINE void SmoothDown(const DenoiseTile& tile, const Band& band, int r,
+                           const LowPass<Share>& step) {
+  const Level* smoothed = band.At(r, 0);
+  Level* above = tile.above + tile.area.x;
+  const bool top = band.top + r == 0;
+  for (int x = 0, width = tile.area.width; x < width; x += kPaddedPixels) {
+    Vector values[kSpan];
+    Vector last[kSpan];
+    for (int i = 0; i < kSpan; ++i) {
+      const Level* from = smoothed + ((x + (i * kLanes<Levels>)) * kSquares);
+      values[i] = LoadBlocks(Levels(), [&](int b) { return from + (b * kLanes<Levels>); });
+    }
+    if (HWY_UNLIKELY(top)) {
+      StoreSpan(values, above + x);
+      continue;
+    }
+    LoadSpan(above + x, last);
+    step(last, values);
+    StoreSpan(last, above + x);
+  }
+}
+
+// The third pass, from `above` to row `y` of the output.
+template <class Sample, class Share>
+HWY_INLINE void SmoothOnward(const DenoiseTile& tile, int y, int depth,
+                             const LowPass<Share>& step) {
+  const Rect area = tile.area;
+  const Level* smoothed = tile.above + area.x;
+  Level* history = tile.history.row<Level>(y) + area.x;
+  Sample* out = tile.out.row<Sample>(y) + area.x;
+  // The next band's input, and the next row of all else.
+  const auto ahead = [&](int rows) { return std::min(y + rows, tile.in.height - 1); };
+  const Sample* next_in = tile.in.row<Sample>(ahead(kBandRows)) + area.x;
+  const Level* next_history = tile.history.row<Level>(ahead(1)) + area.x;
+  const Sample* next_out = tile.out.row<Sample>(ahead(1)) + area.x;
+  for (int x = 0; x < area.width; x += kPaddedPixels) {
+    PrefetchSpan</*kLocality=*/2>(next_in + x);
+    PrefetchSpan(next_history + x);
+    PrefetchSpan(next_out + x);
+    Vector values[kSpan];
+    Vector last[kSpan];
+    LoadSpan(smoothed + x, values);
+    LoadSpan(history + x, last);
+    step(last, values);
+    StoreSpan(last, history + x);
+    for (Vector& v : last) v = ToSamples(v, depth);
+    if (HWY_LIKELY(x + kPaddedPixels <= area.width)) {
+      StoreSpan(last, out + x);
+    } else {
+      std::array<Sample, kPaddedPixels> end;
+      StoreSpan(last, end.data());
+      std::copy_n(end.begin(), area.width - x, out + x);
+    }
+  }
+}
+
+// In one loop, the two passes would make a chain too long for a processor to overlap with the next.
 template <class Sample, class Spatial, class Temporal>
-HWY_NOINLINE void SmoothColumns(const DenoiseTile& tile, const Band& band) {
-  const Levels d;
+HWY_NOINLINE HWY_FLATTEN void SmoothColumns(const DenoiseTile& tile, const Band& band) {
   const int depth = sizeof(Sample) == 1 ? 8 : tile.depth;
   const LowPass<Spatial> down(*tile.spatial, depth);
   const LowPass<Temporal> onward(*tile.temporal, depth);
-  const Rect area = tile.area;
-  Level* above = tile.above + area.x;
   for (int r = 0; r < band.height; ++r) {
-    const int y = band.top + r;
-    const Level* smoothed = band.At(r, 0);
-    Level* history = tile.history.row<Level>(y) + area.x;
-    Sample* out = tile.out.row<Sample>(y) + area.x;
-    // The next band's input, and the next row of all else.
-    const int next = std::min(y + 1, tile.in.height - 1);
-    const Sample* next_in =
-        tile.in.row<Sample>(std::min(y + kBandRows, tile.in.height - 1)) + area.x;
-    const Level* next_history = tile.history.row<Level>(next) + area.x;
-    const Sample* next_out = tile.out.row<Sample>(next) + area.x;
-    for (int x = 0; x < area.width; x += kLanes<Levels>) {
-      __builtin_prefetch(next_in + x, /*rw=*/0, /*locality=*/2);
-      __builtin_prefetch(next_history + x);
-      __builtin_prefetch(next_out + x);
-      Vector v =
-          LoadBlocks(d, [&](int b) { return smoothed + (x * kSquares) + (b * kLanes<Levels>); });
-      if (y > 0) v = down(hn::LoadU(d, above + x), v);
-      hn::StoreU(v, d, above + x);
-      v = onward(hn::LoadU(d, history + x), v);
-      hn::StoreU(v, d, history + x);
-      if (HWY_LIKELY(x + kLanes<Levels> <= area.width)) {
-        StoreSamples(v, depth, out + x);
-      } else {
-        std::array<Sample, kLanes<Levels>> end;
-        StoreSamples(v, depth, end.data());
-        std::copy_n(end.begin(), area.width - x, out + x);
-      }
-    }
+    SmoothDown(tile, band, r, down);
+    SmoothOnward<Sample>(tile, band.top + r, depth, onward);
   }
 }
 
