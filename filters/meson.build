@@ -107,8 +107,9 @@ support_files = [
 
   # Across frames.
   'video/deinterlacer.cc',
-  'video/kernels/deinterlace.cc',
+  'video/kernels/bwdif.cc',
   'video/kernels/denoise.cc',
+  'video/kernels/yadif.cc',
   'video/wavefront.cc',
 
   # Mixing two.

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "fgraph/registry.h"
 #include "video/deinterlacer.h"
 
@@ -24,7 +26,7 @@ void Fill(const MissingRow& row) {
   };
   kernels::FieldRows rows = row.Neighbors({offset(-3), offset(-1), offset(1), offset(3)});
   rows.comb_check = margin >= 2;
-  kernels::BwdifRow(rows, guess);
+  kernels::BwdifRows(rows, guess);
 }
 
 class Bwdif final : public Deinterlacer {

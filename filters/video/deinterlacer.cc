@@ -1,17 +1,23 @@
 #include "video/deinterlacer.h"
 
+#include <algorithm>
 #include <cstring>
 #include <numeric>
 
 namespace fgraph {
 namespace {
 
+using kernels::kRowRun;
+
 // Its other frames are the previous and the next.
 class FieldKernel final : public RowKernel {
  public:
   // `like` says all that the missing rows have in common.
   FieldKernel(const MissingRow& like, bool bottom, std::function<void(const MissingRow&)> fill)
-      : RowKernel({.halo = like.reach}), like_(like), bottom_(bottom), fill_(std::move(fill)) {}
+      : RowKernel({.halo = like.reach, .row_multiple = 2 * kRowRun}),
+        like_(like),
+        bottom_(bottom),
+        fill_(std::move(fill)) {}
 
   void Run(const Strip& strip) const override {
     MissingRow row = like_;
@@ -21,12 +27,16 @@ class FieldKernel final : public RowKernel {
       row.next = strip.others[1][p];
       row.out = strip.out[p];
       row.height = row.out.height;
-      for (row.y = strip.rows[p].begin; row.y < strip.rows[p].end; ++row.y) {
-        if ((row.y % 2 == 1) == bottom_) {
-          std::memcpy(row.out.row(row.y), row.current.row(row.y), row.out.row_bytes);
-        } else {
-          fill_(row);
-        }
+      const auto [begin, end] = strip.rows[p];
+      const int inner_end = std::min(end, row.height - row.reach);
+      for (row.y = begin + (bottom_ ? 0 : 1); row.y < end; row.y += 2 * row.count) {
+        const bool run =
+            !row.outermost && row.y >= row.reach && row.y + (2 * (kRowRun - 1)) < inner_end;
+        row.count = run ? kRowRun : 1;
+        fill_(row);
+      }
+      for (int y = begin + (bottom_ ? 1 : 0); y < end; y += 2) {
+        std::memcpy(row.out.row(y), row.current.row(y), row.out.row_bytes);
       }
     }
   }
@@ -42,24 +52,33 @@ class FieldKernel final : public RowKernel {
 kernels::FieldRows MissingRow::Neighbors(const Offsets& offsets) const {
   const int up = offsets[1];
   const int down = offsets[2];
-  const auto other_field = [&](const InputRows& rows) {
-    return std::array{rows.row(y + (4 * up)), rows.row(y + (2 * up)), rows.row(y),
-                      rows.row(y + (2 * down)), rows.row(y + (4 * down))};
-  };
   const InputRows& before = second_field ? current : previous;
   const InputRows& after = second_field ? next : current;
-  return {.field = {current.row(y + offsets[0]), current.row(y + up), current.row(y + down),
-                    current.row(y + offsets[3])},
-          .previous = {previous.row(y + up), previous.row(y + down)},
-          .next = {next.row(y + up), next.row(y + down)},
-          .before = other_field(before),
-          .after = other_field(after),
-          .upcoming = {current.row(y + reach + 1), previous.row(y + 3), next.row(y + 3),
-                       before.row(y + reach + 2), after.row(y + reach + 2), out.row(y + 1),
-                       out.row(y + 2)},
-          .out = out.row(y),
-          .width = out.width,
-          .depth = depth};
+  kernels::FieldRows rows = {.count = count, .width = out.width, .depth = depth};
+  for (int i = 0; i < count + 3; ++i)
+    rows.field[i] = current.row(y + (i < 4 ? offsets[i] : (2 * i) - 3));
+  for (int i = 0; i < count + 1; ++i) {
+    const int at = y + (i == 0 ? up : ((2 * i) - 1) * down);
+    rows.previous[i] = previous.row(at);
+    rows.next[i] = next.row(at);
+  }
+  for (int i = 0; i < count + 4; ++i) {
+    const int at = y + (i < 2 ? (4 - (2 * i)) * up : ((2 * i) - 4) * down);
+    rows.before[i] = before.row(at);
+    rows.after[i] = after.row(at);
+  }
+  auto* upcoming = rows.upcoming.data();
+  for (int i = 0; i < count; ++i) {
+    rows.out[i] = out.row(y + (2 * i));
+    const int at = y + (2 * (count + i));
+    upcoming = std::ranges::copy(
+                   std::array<const std::uint8_t*, 7>{
+                       current.row(at + reach - 1), previous.row(at + 1), next.row(at + 1),
+                       before.row(at + reach), after.row(at + reach), out.row(at), out.row(at - 1)},
+                   upcoming)
+                   .out;
+  }
+  return rows;
 }
 
 Deinterlacer::Deinterlacer() {

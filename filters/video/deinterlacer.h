@@ -2,6 +2,7 @@
 // either side. It sees to the order of the fields and to their times.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 
@@ -11,15 +12,17 @@
 
 namespace fgraph {
 
-// A row that a field lacks.
+// A row that a field lacks, or the first of a run of them. A run is never outermost, and lies at
+// least `reach` rows from both edges.
 struct MissingRow {
   // Where to find the field's rows at 3 and 1 above and 1 and 3 below, counted from `y`. Those of
-  // the other field are at multiples of the middle two.
+  // the other field are at multiples of the middle two. For a run they are -3, -1, 1 and 3.
   using Offsets = std::array<int, 4>;
 
   kernels::FieldRows Neighbors(const Offsets& offsets) const;
 
   int y = 0;
+  int count = 1;
   int height = 0;
   int depth = 0;
   // It is of the first field to be filtered, or of the stream's very last.

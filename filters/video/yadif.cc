@@ -8,9 +8,9 @@ void Fill(const MissingRow& row, bool comb_check) {
   // At the top and the bottom, the rows on one side stand for both.
   const int up = row.y > 0 ? -1 : 1;
   const int down = row.y + 1 < row.height ? 1 : -1;
-  kernels::FieldRows rows = row.Neighbors({up, up, down, down});
+  kernels::FieldRows rows = row.Neighbors({3 * up, up, down, 3 * down});
   rows.comb_check = comb_check && row.y != 1 && row.y != row.height - 2;
-  kernels::YadifRow(rows);
+  kernels::YadifRows(rows);
 }
 
 class Yadif final : public Deinterlacer {

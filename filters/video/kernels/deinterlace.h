@@ -9,37 +9,46 @@
 
 namespace fgraph::kernels {
 
-// What a missing row is made from. Rows are padded as a row kernel's are, and each array runs from
-// top to bottom.
-struct FieldRows {
-  // The field itself, at 3 and 1 rows above and 1 and 3 below.
-  std::array<const std::uint8_t*, 4> field = {};
-  // The same field of the frames on either side, at 1 row above and 1 below.
-  std::array<const std::uint8_t*, 2> previous = {};
-  std::array<const std::uint8_t*, 2> next = {};
-  // The other field, just before and just after, at every second row from 4 above to 4 below.
-  std::array<const std::uint8_t*, 5> before = {};
-  std::array<const std::uint8_t*, 5> after = {};
-  // Rows that will be wanted next. They are fetched into the cache, and not accessed.
-  std::array<const std::uint8_t*, 7> upcoming = {};
+// Missing rows that follow one another share much of their work, so they are made this many at once
+// where they can be.
+inline constexpr int kRowRun = 4;
 
-  std::uint8_t* out = nullptr;
+// What one missing row is made from, or a run of them. Rows are padded as a row kernel's are. Each
+// array holds every second row, from top to bottom.
+struct FieldRows {
+  template <int kCount>
+  using Rows = std::array<const std::uint8_t*, kCount>;
+
+  // The field itself, from 3 rows above to 3 below.
+  Rows<kRowRun + 3> field = {};
+  // The same field of the frames on either side, from 1 row above to 1 below.
+  Rows<kRowRun + 1> previous = {};
+  Rows<kRowRun + 1> next = {};
+  // The other field, just before and just after, from 4 rows above to 4 below.
+  Rows<kRowRun + 4> before = {};
+  Rows<kRowRun + 4> after = {};
+  // For a run, the rows that the next will add. They are fetched into the cache, not accessed.
+  Rows<7 * kRowRun> upcoming = {};
+
+  std::array<std::uint8_t*, kRowRun> out = {};
+  int count = 1;  // Or kRowRun.
   int width = 0;
   int depth = 0;
   // Whether the guess is given more room where the two fields, woven together, would look combed.
+  // With BwdifGuess::kWeston it always is.
   bool comb_check = false;
 };
 
 // Guesses along the best of five slopes. It reads no further than 2 rows away, and than 1 without
 // the comb check.
-void YadifRow(const FieldRows& rows);
+void YadifRows(const FieldRows& rows);
 
 enum class BwdifGuess : std::uint8_t {
-  kWeston,     // From all the rows.
-  kMean,       // From the two nearest. It reads as far as YadifRow().
+  kWeston,     // From all the rows. A run must use this.
+  kMean,       // From the two nearest. It reads as far as YadifRows().
   kFieldOnly,  // From `field`, with no regard to other times.
 };
 
-void BwdifRow(const FieldRows& rows, BwdifGuess guess);
+void BwdifRows(const FieldRows& rows, BwdifGuess guess);
 
 }  // namespace fgraph::kernels

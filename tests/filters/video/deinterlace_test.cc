@@ -82,7 +82,7 @@ class Reference {
 
 // Noise whose columns are by turns faint, as it is, and nothing but the least and the greatest.
 Clip Testing(AVPixelFormat format, int width) {
-  Clip clip = NoiseClip(Video(format, width, 14), 3);
+  Clip clip = NoiseClip(Video(format, width, 21), 3);
   const PixelLayout& layout = PixelLayout::Of(format);
   for (Frame& frame : clip.frames) {
     WritableFrame picture = frame.TryWrite().value();
@@ -114,7 +114,7 @@ void ExpectAsReference(std::string_view graph, int (*expected)(const Reference&)
       const Clip out = Filtered(graph, Testing(format, width));
       ASSERT_EQ(out.frames.size(), 6);
       for (const int field : {0, 1}) {
-        for (int y = 4; y < 10; ++y) {
+        for (int y = 4; y < 17; ++y) {
           for (int x = 0; x < width; ++x) {
             ASSERT_EQ(Sample(out.frames[2 + field], 0, x, y),
                       y % 2 == field ? Sample(in.frames[1], 0, x, y)
