@@ -26,9 +26,20 @@ class RowByRow final : public RowKernel {
   std::function<void(const Row&)> filter_;
 };
 
-// Packed rows are taken apart in runs that stay in the first-level cache.
-constexpr int kRunBytes = 2048;
+// Packed rows are taken apart in runs, short enough for later ones to be fetched in the meantime.
+constexpr int kRunBytes = 256;
 constexpr int kRunPitch = kRunBytes + (2 * kOverreadBytes);
+
+// Asks for the `bytes` that lie some way after `run`, in its row or most likely the next. A wrong
+// guess is harmless: a prefetch accesses nothing.
+void FetchAhead(const std::uint8_t* run, int bytes) {
+  constexpr int kLeadBytes = 2048;
+  for (int i = 0; i < bytes; i += kAlignment) {
+    const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(run) + kLeadBytes + i;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past its array.
+    __builtin_prefetch(reinterpret_cast<const void*>(address));
+  }
+}
 
 class PixelByPixel final : public RowKernel {
  public:
@@ -80,9 +91,13 @@ class PixelByPixel final : public RowKernel {
     for (; pixels.x < strip.in[0].width; pixels.x += pixels.width) {
       pixels.width = std::min(kRunBytes / bytes, strip.in[0].width - pixels.x);
       const int padded = PaddedWidth(pixels.width);
-      Deinterleave(strip.in[0].row(y) + (pixels.x * step), rows, padded, step / bytes, bytes);
+      const std::uint8_t* in = strip.in[0].row(y) + (pixels.x * step);
+      std::uint8_t* out = strip.out[0].row(y) + (pixels.x * step);
+      Deinterleave(in, rows, padded, step / bytes, bytes);
+      FetchAhead(in, padded * step);
+      FetchAhead(out, padded * step);
       filter_(pixels);
-      Interleave(rows, strip.out[0].row(y) + (pixels.x * step), padded, step / bytes, bytes);
+      Interleave(rows, out, padded, step / bytes, bytes);
     }
   }
 
