@@ -18,7 +18,7 @@ constexpr int kStep = kLanes<FloatTag>;
 
 // Of a positive number. Dividing its bits by 3 gives a guess, which Halley's method refines.
 HWY_INLINE Floats CubeRoot(Floats v) {
-  constexpr float kTwoThirdsOfBias = 709'921'088;
+  constexpr float kTwoThirdsOfBias = 709'921'088.0F;
   const Floats bits = hn::ConvertTo(kFloats, hn::BitCast(hn::RebindToSigned<FloatTag>(), v));
   Floats root = hn::BitCast(
       kFloats, Truncate((bits * hn::Set(kFloats, 1.0F / 3)) + hn::Set(kFloats, kTwoThirdsOfBias)));
