@@ -127,7 +127,7 @@ struct Shallow {
     const auto guesses = Weston(shorts, rows, i, [&](auto* a, auto* b) HWY_ATTR {
       return hn::BitCast(shorts, hn::Add(LoadAt(d, a, x), LoadAt(d, b, x)));
     });
-    const auto max = hn::Set(shorts, (1 << rows.depth) - 1);
+    const auto max = hn::Set(shorts, static_cast<std::int16_t>((1 << rows.depth) - 1));
     return {hn::BitCast(d, hn::Clamp(guesses.field_only, hn::Zero(shorts), max)),
             hn::BitCast(d, hn::Clamp(guesses.all_fields, hn::Zero(shorts), max))};
   }

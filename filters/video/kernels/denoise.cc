@@ -149,7 +149,7 @@ HWY_INLINE Vector ToSamples(Vector levels, int depth) {
   constexpr int kGrey = 1 << (kLevelBits - 1);
   const int half = (0xFFFF >> depth) / 4;
   // Round grey, the levels that wrapped are in order again.
-  const Vector centred = hn::Add(levels, hn::Set(d, half - kGrey));
+  const Vector centred = hn::Add(levels, hn::Set(d, static_cast<Level>(half - kGrey)));
   if (depth == 8) return hn::Add(hn::ShiftRight<kLevelBits - 8>(centred), hn::Set(d, 128));
   const Vector limited =
       hn::Add(hn::Clamp(centred, hn::Set(d, -kGrey), hn::Set(d, kGrey - 1)), hn::Set(d, kGrey));
