@@ -116,7 +116,7 @@ support_files = [
 
   # The rest.
   'video/composite.cc',
-  'video/kernels/blend.cc',
+  'video/kernels/alpha_composite.cc',
   'video/kernels/mirror.cc',
   'video/kernels/rotate.cc',
   'video/kernels/transpose.cc',

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "fgraph/interleave.h"
-#include "video/kernels/blend.h"
+#include "video/kernels/alpha_composite.h"
 
 namespace fgraph {
 namespace {

@@ -10,7 +10,7 @@
 #include <random>
 #include <vector>
 
-#include "video/kernels/blend.h"
+#include "video/kernels/alpha_composite.h"
 #include "video/kernels/mirror.h"
 #include "video/kernels/transpose.h"
 

@@ -1,11 +1,11 @@
-#include "video/kernels/blend.h"
+#include "video/kernels/alpha_composite.h"
 
 #include <type_traits>
 
 #include "fgraph/simd.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "video/kernels/blend.cc"
+#define HWY_TARGET_INCLUDE "video/kernels/alpha_composite.cc"
 #include <hwy/foreach_target.h>
 
 #include "fgraph/simd-inl.h"
