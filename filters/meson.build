@@ -59,6 +59,7 @@ filter_files = [
   'video/yadif.cc',
 
   # Video: mixing two.
+  'video/blend.cc',
 
   # Video: geometry.
   'video/aspect.cc',
@@ -113,6 +114,10 @@ support_files = [
   'video/wavefront.cc',
 
   # Mixing two.
+  'video/batch_expression.cc',
+  'video/kernels/blend_modes.cc',
+  'video/kernels/crossfade.cc',
+  'video/two_pictures.cc',
 
   # The rest.
   'video/composite.cc',

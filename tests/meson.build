@@ -82,6 +82,9 @@ suites = {
     'filters/video/framing_test.cc',
     'filters/video/scale_test.cc',
   ],
+  'mixing': [
+    'filters/video/blend_test.cc',
+  ],
   'pixels': [
     'filters/video/overlay_test.cc',
     'filters/video/pixel_kernels_test.cc',
