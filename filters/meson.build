@@ -60,6 +60,7 @@ filter_files = [
 
   # Video: mixing two.
   'video/blend.cc',
+  'video/xfade.cc',
 
   # Video: geometry.
   'video/aspect.cc',
@@ -117,6 +118,9 @@ support_files = [
   'video/batch_expression.cc',
   'video/kernels/blend_modes.cc',
   'video/kernels/crossfade.cc',
+  'video/transition_displacements.cc',
+  'video/transition_ramps.cc',
+  'video/transitions.cc',
   'video/two_pictures.cc',
 
   # The rest.

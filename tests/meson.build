@@ -84,6 +84,7 @@ suites = {
   ],
   'mixing': [
     'filters/video/blend_test.cc',
+    'filters/video/xfade_test.cc',
   ],
   'pixels': [
     'filters/video/overlay_test.cc',

@@ -54,6 +54,7 @@ std::string Arguments(const std::string& name) {
       {"trim", "start_frame=1"},
       {"unsharp", "5:5:1.5:7:9:-0.5"},
       {"volume", "0.3"},
+      {"xfade", "zoomin:0.12:-0.04"},
       {"yadif", "send_field:bff"}};
   const auto found = arguments.find(name);
   return found != arguments.end() ? "=" + found->second : "";
