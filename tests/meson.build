@@ -37,6 +37,8 @@ suites = {
   'command': [
     'tools/command_test.cc',
     'tools/examples_test.cc',
+    'tools/streams_test.cc',
+    'tools/times_test.cc',
   ],
   'ofx': [
     'filters/ofx/plugins_test.cc',

@@ -205,7 +205,17 @@ class Scale final : public Filter {
     }
     const ColorSpace color = Override(in.color, in_color_);
     out.color = OutputColor(color);
-    if (!every_frame_ && Unchanged(color, out.color)) input().ForwardBuffers(output());
+    if (!every_frame_ && Unchanged(color, out.color)) {
+      input().ForwardBuffers(output());
+    } else if (fields_ != Fields::kApart &&
+               (every_frame_ ||
+                !scaler_.Kernels(FrameShape::Of(in), color, FrameShape::Of(out), out.color)
+                     .empty())) {
+      output().spec().yield = Yield::kPending;
+    } else {
+      output().spec().yield = Yield::kNew;
+      input().spec().min_perms = Perms::kRead;
+    }
     return absl::OkStatus();
   }
 
@@ -240,7 +250,13 @@ class Scale final : public Filter {
     const bool by_field = fields_ == Fields::kAsTagged
                               ? frame.info().field_order != FieldOrder::kProgressive
                               : fields_ == Fields::kApart;
-    if (!by_field && scaler_.ApplyKernels(frame, shape, color)) return frame;
+    const std::vector<Kernel>& kernels =
+        scaler_.Kernels(frame.shape(), frame.info().color, shape, color);
+    if (!by_field && !kernels.empty()) {
+      for (const Kernel& kernel : kernels) frame = Apply(kernel, std::move(frame));
+      frame.info().color = color;
+      return frame;
+    }
 
     FGRAPH_ASSIGN_OR_RETURN(frame, input().MakeReadable(std::move(frame)));
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame out, to_ == output().format().size()

@@ -2,7 +2,10 @@
 
 namespace fgraph {
 
-KernelFilter::KernelFilter() { input().spec().min_perms = Perms::kNone; }
+KernelFilter::KernelFilter() {
+  input().spec().min_perms = Perms::kNone;
+  output().spec().yield = Yield::kPending;
+}
 
 absl::Status KernelFilter::BeginFrame(FrameInfo& /*info*/) { return absl::OkStatus(); }
 

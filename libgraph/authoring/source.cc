@@ -22,6 +22,7 @@ absl::Status VideoSource::PreConfigure() {
   format.sample_aspect = sample_aspect_;
   format.frame_rate = rate_;
   format.time_base = rate_.inverse();
+  format.endless = duration_.microseconds < 0;
   return absl::OkStatus();
 }
 
@@ -41,6 +42,16 @@ absl::StatusOr<Flow> VideoSource::RequestFrame(int /*output*/) {
 }
 
 AudioSource::AudioSource() { AddOutput({.type = MediaType::kAudio}); }
+
+void AudioSource::SetDuration(Duration duration) {
+  duration_ = duration;
+  output().mutable_format().endless = duration.microseconds < 0;
+}
+
+absl::Status AudioSource::PreConfigure() {
+  SetDuration(duration_);
+  return absl::OkStatus();
+}
 
 absl::StatusOr<int> AudioSource::FrameSamples(std::int64_t /*first*/) { return 1024; }
 

@@ -1,11 +1,11 @@
 #include "base/libav.h"
 
+#include <algorithm>
 #include <array>
 
 extern "C" {
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
-#include <libavutil/display.h>
 }
 
 namespace fgraph::internal {
@@ -120,17 +120,34 @@ CodecLimits LimitsOf(const AVCodec& codec) {
   return limits;
 }
 
-double DisplayRotation(const AVStream& stream) {
+std::span<const std::uint8_t> SideDataOf(const AVStream& stream, int type) {
+  const auto kind = static_cast<AVPacketSideDataType>(type);
+#if FGRAPH_HAS_CODED_SIDE_DATA
+  const AVPacketSideData* entry = av_packet_side_data_get(
+      stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data, kind);
+  if (entry == nullptr) return {};
+  return {entry->data, entry->size};
+#else
+  std::size_t size = 0;
+  const std::uint8_t* data = av_stream_get_side_data(&stream, kind, &size);
+  return {data, size};
+#endif
+}
+
+absl::Status SetSideData(AVStream& stream, int type, std::span<const std::uint8_t> bytes) {
+  if (bytes.empty()) return absl::OkStatus();
+  const auto kind = static_cast<AVPacketSideDataType>(type);
 #if FGRAPH_HAS_CODED_SIDE_DATA
   const AVPacketSideData* entry =
-      av_packet_side_data_get(stream.codecpar->coded_side_data, stream.codecpar->nb_coded_side_data,
-                              AV_PKT_DATA_DISPLAYMATRIX);
-  const std::uint8_t* matrix = entry != nullptr ? entry->data : nullptr;
+      av_packet_side_data_new(&stream.codecpar->coded_side_data,
+                              &stream.codecpar->nb_coded_side_data, kind, bytes.size(), 0);
+  std::uint8_t* data = entry != nullptr ? entry->data : nullptr;
 #else
-  const std::uint8_t* matrix = av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, nullptr);
+  std::uint8_t* data = av_stream_new_side_data(&stream, kind, bytes.size());
 #endif
-  return matrix != nullptr ? av_display_rotation_get(reinterpret_cast<const std::int32_t*>(matrix))
-                           : 0;
+  if (data == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot describe a stream");
+  std::ranges::copy(bytes, data);
+  return absl::OkStatus();
 }
 
 }  // namespace fgraph::internal

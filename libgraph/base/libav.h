@@ -1,6 +1,8 @@
 // FFmpeg's libraries for C++: their values, their errors, and every switch between FFmpeg versions.
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -53,7 +55,8 @@ struct CodecLimits {
 };
 CodecLimits LimitsOf(const AVCodec& codec);
 
-// By how many degrees the stream asks to be turned for display.
-double DisplayRotation(const AVStream& stream);
+// A stream's side data of that AVPacketSideDataType; empty if it has none.
+std::span<const std::uint8_t> SideDataOf(const AVStream& stream, int type);
+absl::Status SetSideData(AVStream& stream, int type, std::span<const std::uint8_t> bytes);
 
 }  // namespace fgraph::internal

@@ -50,14 +50,16 @@ AVPixelFormat WithoutRange(AVPixelFormat format) {
 
 // One end of a conversion: all that a context depends on.
 struct Side {
-  AVPixelFormat format = AV_PIX_FMT_NONE;
+  FrameShape shape;
+  AVPixelFormat format = AV_PIX_FMT_NONE;  // As libswscale is told it.
   Size size;
   bool full_range = false;
   AVColorSpace matrix = AVCOL_SPC_UNSPECIFIED;
 
   static Side Of(const FrameShape& shape, const ColorSpace& color) {
     const bool rgb = PixelLayout::Of(shape.pixel_format).rgb;
-    return {WithoutRange(shape.pixel_format),
+    return {shape,
+            WithoutRange(shape.pixel_format),
             {shape.width, shape.height},
             !rgb && IsFullRange(shape.pixel_format, color),
             rgb ? AVCOL_SPC_UNSPECIFIED : color.matrix};
@@ -200,19 +202,17 @@ class Scaler::Impl {
     return absl::OkStatus();
   }
 
-  const std::vector<Kernel>& KernelsFor(const Frame& frame, const FrameShape& shape,
-                                        const ColorSpace& color) {
-    const std::pair sides(Side::Of(frame), Side::Of(shape, color));
+  const std::vector<Kernel>& Kernels(const Side& from, const Side& to) {
+    const std::pair sides(from, to);
     if (std::exchange(routed_, sides) == sides) return kernels_;
     kernels_.clear();
-    const auto& [from, to] = sides;
-    const bool from_rgb = frame.layout().rgb;
+    const bool from_rgb = PixelLayout::Of(from.format).rgb;
     const bool rematrixed = !from_rgb && to.matrix != AVCOL_SPC_UNSPECIFIED &&
                             std::memcmp(sws_getCoefficients(from.matrix),
                                         sws_getCoefficients(to.matrix), 4 * sizeof(int)) != 0;
     if (const std::optional<internal::ScalerSettings> settings = Settings();
         settings && !rematrixed) {
-      kernels_ = internal::Route({frame.shape(), from.full_range}, {shape, to.full_range},
+      kernels_ = internal::Route({from.shape, from.full_range}, {to.shape, to.full_range},
                                  from_rgb ? to.matrix : from.matrix, *settings);
     }
     return kernels_;
@@ -348,11 +348,9 @@ absl::Status Scaler::SetOption(std::string_view name, std::string_view value) {
   return impl_->SetOption(name, value);
 }
 
-bool Scaler::ApplyKernels(Frame& frame, const FrameShape& to, const ColorSpace& color) {
-  const std::vector<Kernel>& kernels = impl_->KernelsFor(frame, to, color);
-  for (const Kernel& kernel : kernels) frame = Apply(kernel, std::move(frame));
-  if (!kernels.empty()) frame.info().color = color;
-  return !kernels.empty();
+const std::vector<Kernel>& Scaler::Kernels(const FrameShape& from, const ColorSpace& from_color,
+                                           const FrameShape& to, const ColorSpace& to_color) {
+  return impl_->Kernels(Side::Of(from, from_color), Side::Of(to, to_color));
 }
 
 absl::Status Scaler::Scale(const Frame& from, WritableFrame& to, bool by_field) {

@@ -174,8 +174,8 @@ class Graph::Impl {
     FGRAPH_ASSIGN_OR_RETURN(const auto spare, network_.registry().Make(node.type_name));
     Options& options = Node::Of(*spare).options;
     const Option* option = options.Find(command.option);
-    const bool forwarded = option == nullptr && node.options.vet();
-    const absl::Status status = forwarded ? node.options.vet()(command.option, command.value)
+    const bool forwarded = option == nullptr && node.vet();
+    const absl::Status status = forwarded ? node.vet()(command.option, command.value)
                                           : options.Set(command.option, command.value);
     if (!status.ok()) return Invalid(node.name, ": ", std::string(status.message()));
     if (forwarded || (option != nullptr && option->info().runtime)) return absl::OkStatus();
@@ -222,6 +222,11 @@ absl::Status Graph::SendCommand(std::string_view filter, std::string_view option
 }
 
 void Graph::Cancel() { impl_->Cancel(); }
+
+std::vector<NodeInfo> Graph::nodes() const {
+  const absl::StatusOr<internal::Scheduler*> scheduler = impl_->scheduler();
+  return scheduler.ok() ? (*scheduler)->nodes() : std::vector<NodeInfo>();
+}
 
 std::vector<LinkInfo> Graph::links() const {
   const absl::StatusOr<internal::Scheduler*> scheduler = impl_->scheduler();

@@ -194,7 +194,7 @@ absl::StatusOr<Subgraph> Instantiate(Network& network, std::string_view text,
         Invalid("this quote is never closed, so it runs to the end of the description"));
     network.context().Log(LogLevel::kWarning, std::string(note.message()));
   }
-  std::string scaler_flags;
+  std::string scaler_flags = externals.scaler_flags;
   if (description.scaler_flags) {
     scaler_flags = description.scaler_flags->text;
     if (scaler_flags.starts_with("flags=")) scaler_flags.erase(0, scaler_flags.find('=') + 1);

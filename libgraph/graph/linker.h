@@ -40,6 +40,8 @@ struct Externals {
   std::vector<std::string> names = {};
   // How many of them must be used. If no label names one, they are meant for the first filter.
   int required = 0;
+  // For scalers, unless the description says otherwise.
+  std::string scaler_flags = {};
 };
 
 // An input's label means, in this order: the latest output before it with that label that nothing

@@ -36,6 +36,8 @@ class Node {
     bool muxer = false;
     // A call may wait on the outside world for any time.
     bool may_block = false;
+    // It answers kTryAgain until a frame is due, which is no stall however long it takes.
+    bool waits_for_clock = false;
     // It was inserted to share a stream among its users.
     bool tee = false;
     // Its input is negotiated before the user's filters, so their needs cannot change its format.
@@ -72,6 +74,8 @@ class Node {
   // Holds the kernels that this filter has added to a pending frame to their rules.
   absl::Status Check(Recipe& recipe) const;
 
+  // What checks a command for a name that the filter forwards; null if there is none.
+  const Options::Handler& vet() const { return options.vet_; }
   // Any thread may queue a command.
   void Queue(Command command);
 
@@ -84,6 +88,7 @@ class Node {
 
   std::string name;
   std::string type_name;  // Empty for the framework's own filters, whose errors stand alone.
+  std::string reason;     // Why it was inserted, if it was.
   Place place;
   std::string scaler_flags;
   int supplied_inputs = 0;

@@ -19,28 +19,27 @@ absl::Status Unknown(std::string_view kind, const std::string& name, Iterate ite
   return Invalid("no ", kind, " ", Quote(name), DidYouMean(name, known));
 }
 
-absl::StatusOr<const AVCodec*> FindCodec(const std::string& name, MediaType type, bool encoder) {
+absl::StatusOr<const AVCodec*> FindCodec(const std::string& name, AVMediaType type, bool encoder) {
   const AVCodec* codec =
       (encoder ? avcodec_find_encoder_by_name : avcodec_find_decoder_by_name)(name.c_str());
   const AVCodecDescriptor* descriptor = avcodec_descriptor_get_by_name(name.c_str());
   if (codec == nullptr && descriptor != nullptr) {
     codec = (encoder ? avcodec_find_encoder : avcodec_find_decoder)(descriptor->id);
   }
-  if (codec != nullptr && codec->type == ToAV(type)) return codec;
-  return Unknown(Cat(type, encoder ? " encoder" : " decoder"), name, av_codec_iterate,
-                 [&](const AVCodec* each) {
-                   return each->type == ToAV(type) && (av_codec_is_encoder(each) != 0) == encoder;
+  if (codec != nullptr && codec->type == type) return codec;
+  return Unknown(Cat(av_get_media_type_string(type), encoder ? " encoder" : " decoder"), name,
+                 av_codec_iterate, [&](const AVCodec* each) {
+                   return each->type == type && (av_codec_is_encoder(each) != 0) == encoder;
                  });
 }
 
 }  // namespace
 
-absl::StatusOr<const AVCodec*> FindEncoder(const std::string& name, MediaType type) {
-  if (name == "copy") return Invalid("fgraph cannot copy a stream; name an encoder");
+absl::StatusOr<const AVCodec*> FindEncoder(const std::string& name, AVMediaType type) {
   return FindCodec(name, type, /*encoder=*/true);
 }
 
-absl::StatusOr<const AVCodec*> FindDecoder(const std::string& name, MediaType type) {
+absl::StatusOr<const AVCodec*> FindDecoder(const std::string& name, AVMediaType type) {
   return FindCodec(name, type, /*encoder=*/false);
 }
 

@@ -8,8 +8,8 @@
 namespace fgraph::internal {
 
 // `name` is that of an implementation ("libx264") or of a codec ("h264").
-absl::StatusOr<const AVCodec*> FindEncoder(const std::string& name, MediaType type);
-absl::StatusOr<const AVCodec*> FindDecoder(const std::string& name, MediaType type);
+absl::StatusOr<const AVCodec*> FindEncoder(const std::string& name, AVMediaType type);
+absl::StatusOr<const AVCodec*> FindDecoder(const std::string& name, AVMediaType type);
 
 absl::StatusOr<const AVInputFormat*> FindDemuxer(const std::string& name);
 absl::StatusOr<const AVOutputFormat*> FindMuxer(const std::string& name);

@@ -18,6 +18,17 @@ struct StreamRef {
   AVStream* stream = nullptr;
 };
 
+// What -ss, -t and -to select.
+struct TimeSpan {
+  std::optional<Duration> start;
+  std::optional<Duration> length;
+
+  std::optional<Duration> end() const {
+    if (!length) return std::nullopt;
+    return Duration{av_sat_add64(start.value_or(Duration()).microseconds, length->microseconds)};
+  }
+};
+
 absl::Status CheckSpecifier(const std::string& specifier);
 // `specifier` has passed CheckSpecifier().
 bool Matches(const std::string& specifier, StreamRef stream);
@@ -40,6 +51,17 @@ class OptionSet {
     if (text) FGRAPH_RETURN_IF_ERROR(Blame(name, ParseValue(*text, &value)));
     return value;
   }
+  // For an option without a value, which "no" before its name turns off.
+  absl::StatusOr<bool> GetFlag(std::string_view name, bool otherwise = false);
+  // For an option whose specifiers are not those of streams: each one, and its value.
+  std::vector<std::pair<std::string, std::string>> GetWithSpecifiers(std::string_view name);
+  // `start` stands in for -ss.
+  absl::StatusOr<TimeSpan> GetSpan(std::optional<Duration> start = std::nullopt);
+  // What -vn, -an, -sn and -dn name.
+  std::vector<AVMediaType> GetBannedKinds();
+  // Whether it was given with just that specifier. This does not count as taking it.
+  bool Has(std::string_view name, std::string_view specifier) const;
+
   // Says which option of which file `status` is about.
   absl::Status Blame(std::string_view name, const absl::Status& status) const;
 
@@ -64,6 +86,8 @@ class OptionSet {
     std::string value;
     bool own = false;
     bool taken = false;
+    // A demuxer that has no use for it leaves it to an option of ours.
+    bool optional = false;
   };
 
   absl::Status Set(void* object, Entry& entry) const;

@@ -3,15 +3,17 @@
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "base/suggest.h"
 #include "frame/buffer.h"
 #include "graph/linker.h"
 #include "job/catalog.h"
 #include "media/decoder.h"
-#include "media/demuxer.h"
-#include "media/time_limit.h"
+#include "media/time_window.h"
+
+extern "C" {
+#include <libavutil/opt.h>
+}
 
 namespace fgraph::internal {
 namespace {
@@ -33,14 +35,14 @@ AVIOInterruptCB InterruptOnCancel(Context& context) {
 InputFile::InputFile(Network& network, const FileSpec& spec, int index, OptionSet options)
     : network_(&network), url_(spec.url), index_(index), options_(std::move(options)) {}
 
-absl::StatusOr<std::unique_ptr<InputFile>> InputFile::Open(Network& network, const FileSpec& spec,
+absl::StatusOr<std::unique_ptr<InputFile>> InputFile::Open(Network& network, const JobSpec& job,
                                                            int index) {
+  const FileSpec& spec = job.inputs[index];
   FGRAPH_ASSIGN_OR_RETURN(OptionSet options, OptionSet::Parse(spec, OptionSet::Side::kInput));
   std::unique_ptr<InputFile> input(new InputFile(network, spec, index, std::move(options)));
-  FGRAPH_ASSIGN_OR_RETURN(input->limit_, input->options_.GetAs<Duration>("t"));
   const std::optional<std::string> format = input->options_.Get("f");
   FGRAPH_RETURN_IF_ERROR(format == "lavfi" ? input->OpenGraph() : input->OpenFile(format));
-  input->outlets_.resize(input->file_->nb_streams);
+  FGRAPH_RETURN_IF_ERROR(input->ReadOptions(job));
   return input;
 }
 
@@ -76,7 +78,7 @@ absl::Status InputFile::OpenFile(const std::optional<std::string>& format) {
   // Some demuxers say this of a file that is not theirs.
   if (opened == AVERROR(EINVAL) && !has_options) return CannotOpen(AVERROR_INVALIDDATA);
   if (opened < 0) return CannotOpen(opened);
-  owned_file_.reset(file);
+  reader_.emplace(FormatPtr(file));
   file_ = file;
   options_.NoteTaken(offered);
 
@@ -84,14 +86,18 @@ absl::Status InputFile::OpenFile(const std::optional<std::string>& format) {
   if (!format && std::string_view(file->iformat->name) == "tty")
     return CannotOpen(AVERROR_INVALIDDATA);
   const int probed = avformat_find_stream_info(file, nullptr);
-  if (std::ranges::none_of(streams(), [&](AVStream* stream) { return decodable(*stream); })) {
-    if (std::ranges::any_of(streams(), [](const AVStream* each) {
-          return each->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
-        })) {
-      return Failed("cannot use '", url_, "': it has subtitles, but no video or audio");
-    }
+  lanes_.resize(file->nb_streams);
+  // A file may be there for its subtitles, or for its tags and chapters alone.
+  const bool tags_only = std::string_view(file->iformat->name) == "ffmetadata";
+  if (!tags_only && std::ranges::none_of(streams(), [&](AVStream* stream) {
+        return decodable(*stream) || stream->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE;
+      })) {
     return CannotOpen(probed < 0 ? probed : AVERROR_INVALIDDATA);
   }
+  // The demuxers of pictures can go round by themselves.
+  std::int64_t loops = 0;
+  endless_ = file->iformat->priv_class != nullptr &&
+             av_opt_get_int(file->priv_data, "loop", 0, &loops) >= 0 && loops != 0;
   return absl::OkStatus();
 }
 
@@ -108,9 +114,10 @@ absl::Status InputFile::OpenGraph() {
   std::ranges::stable_sort(graph.outputs, {}, StreamNumber);
   FGRAPH_RETURN_IF_ERROR(network_->Settle());
 
-  owned_file_.reset(avformat_alloc_context());
-  file_ = owned_file_.get();
+  file_ = avformat_alloc_context();
   if (file_ == nullptr) return OutOfMemory();
+  reader_.emplace(FormatPtr(file_));
+  generated_ = true;
   for (const OpenPad<Outlet>& output : graph.outputs) {
     AVStream* stream = avformat_new_stream(file_, nullptr);
     if (stream == nullptr) return OutOfMemory();
@@ -121,76 +128,195 @@ absl::Status InputFile::OpenGraph() {
     stream->codecpar->width = format.width;
     stream->codecpar->height = format.height;
     stream->codecpar->ch_layout = ToAV(format.channel_layout);
-    generated_.push_back(output.pad);
+    lanes_.push_back({.generated = output.pad});
   }
   return absl::OkStatus();
 }
 
+absl::Status InputFile::ReadOptions(const JobSpec& job) {
+  hidden_ = options_.GetBannedKinds();
+  settings_.strict = job.stop_on_damage;
+  FGRAPH_ASSIGN_OR_RETURN(const auto repeats, options_.GetAs<int>("stream_loop"));
+  settings_.repeats = repeats.value_or(0);
+  if (settings_.repeats != 0 && (generated_ || !reader_->seekable())) {
+    return options_.Blame("stream_loop",
+                          Invalid("it cannot be read again; the filter loop repeats frames"));
+  }
+  FGRAPH_ASSIGN_OR_RETURN(const bool native_rate, options_.GetFlag("re"));
+  FGRAPH_ASSIGN_OR_RETURN(const auto speed, options_.GetAs<double>("readrate"));
+  if (speed && !(*speed >= 0)) return options_.Blame("readrate", Invalid("it cannot be negative"));
+  if (speed ? *speed > 0 : native_rate) {
+    pace_ = std::make_shared<Throttle::Pace>();
+    pace_->speed = speed.value_or(1);
+  }
+
+  FGRAPH_ASSIGN_OR_RETURN(const bool turns, options_.GetFlag("autorotate", /*otherwise=*/true));
+  for (const AVStream* stream : streams()) {
+    if (generated_ || TypeOf(*stream) != MediaType::kVideo) continue;
+    Lane& lane = lanes_[stream->index];
+    lane.orientation = OrientationOf(*stream, *reader_);
+    if (turns && lane.orientation)
+      lane.turning = TurningGraph(*std::exchange(lane.orientation, {}));
+  }
+  return SetClock(job);
+}
+
+absl::Status InputFile::SetClock(const JobSpec& job) {
+  const std::int64_t file_start = reader_->start_time();
+  const std::int64_t file_length = file_->duration > 0 ? file_->duration : 0;
+  FGRAPH_ASSIGN_OR_RETURN(const auto from_end, options_.GetAs<Duration>("sseof"));
+  std::optional<Duration> start;
+  if (from_end) {
+    if (from_end->microseconds >= 0)
+      return options_.Blame("sseof", Invalid("it counts back from the end, and must be negative"));
+    if (file_length == 0)
+      return options_.Blame("sseof", Invalid("the input's length is not known; use -ss"));
+    if (options_.Get("ss")) return options_.Blame("sseof", Invalid("give either this or -ss"));
+    start = {std::max<std::int64_t>(file_length + from_end->microseconds, 0)};
+  }
+  FGRAPH_ASSIGN_OR_RETURN(const TimeSpan asked, options_.GetSpan(start));
+  FGRAPH_ASSIGN_OR_RETURN(const auto delay, options_.GetAs<Duration>("itsoffset"));
+  FGRAPH_ASSIGN_OR_RETURN(const bool accurate,
+                          options_.GetFlag("accurate_seek", /*otherwise=*/true));
+
+  const std::int64_t skipped = asked.start.value_or(Duration()).microseconds;
+  const std::int64_t first = av_sat_add64(file_start, skipped);
+  if (job.copy_timestamps) {
+    settings_.origin = job.start_at_zero ? file_start : 0;
+    settings_.mends_jumps = false;
+  } else if (asked.start) {
+    settings_.origin = first;
+  }
+  settings_.delay = delay.value_or(Duration()).microseconds;
+  shift_ = {av_sat_sub64(settings_.delay, settings_.origin.value_or(file_start))};
+  span_ = {Duration{av_sat_add64(first, shift_.microseconds)}, asked.length};
+  if (asked.start && !generated_) reader_->Seek(first);
+  trims_start_ = asked.start && (accurate || generated_ || !reader_->seekable());
+
+  std::int64_t length = 0;
+  if (!endless_ && settings_.repeats >= 0 &&
+      !__builtin_mul_overflow(file_length, settings_.repeats + 1LL, &length)) {
+    expected_length_ = {std::max<std::int64_t>(av_sat_sub64(length, skipped), 0)};
+  }
+  if (asked.length && !generated_ &&
+      (expected_length_ == Duration() ||
+       asked.length->microseconds < expected_length_.microseconds)) {
+    expected_length_ = *asked.length;
+  }
+  return absl::OkStatus();
+}
+
+Duration InputFile::length_read() const {
+  const std::int64_t position = demuxer_ != nullptr ? demuxer_->position() : kNoTime;
+  return {std::max<std::int64_t>(av_sat_sub64(position, span_.start->microseconds), 0)};
+}
+
+std::string InputFile::NameOf(const AVStream& stream) const {
+  return Cat("input ", index_, ":", stream.index);
+}
+
 bool InputFile::decodable(AVStream& stream) const {
   if (TypeOf(stream) == MediaType::kData) return false;
-  return !generated_.empty() || CheckShape(FrameShape::Of(FormatOf(*file_, stream), 1)).ok();
+  return generated_ || CheckShape(FrameShape::Of(FormatOf(*file_, stream), 1)).ok();
 }
 
-absl::StatusOr<Outlet*> InputFile::Use(AVStream& stream) {
-  Outlet*& outlet = outlets_[stream.index];
-  if (outlet != nullptr) return outlet;
-  FGRAPH_ASSIGN_OR_RETURN(outlet, generated_.empty() ? Decode(stream) : generated_[stream.index]);
-  if (!limit_) return outlet;
-  auto limit = std::make_unique<TimeLimit>(TypeOf(stream), *limit_, TimeLimit::Side::kInput);
-  Node& node =
-      Node::Of(network_->Add(std::move(limit), Cat("-t of input ", index_, ":", stream.index)));
-  // Like the decoder, it stands for the input: no filter's needs may change its format.
-  node.role.early = true;
-  FGRAPH_RETURN_IF_ERROR(network_->Connect(*outlet, *node.inlets[0]));
-  outlet = node.outlets[0].get();
-  return outlet;
+bool InputFile::hidden(const AVStream& stream) const {
+  return std::ranges::count(hidden_, stream.codecpar->codec_type) > 0;
 }
 
-absl::StatusOr<Outlet*> InputFile::Decode(AVStream& stream) {
-  const std::string name = Cat("input ", index_, ":", stream.index);
-  if (TypeOf(stream) == MediaType::kData) {
-    return Invalid(name, " is neither video nor audio; leave it out with -map -", index_, ":",
-                   stream.index);
+absl::StatusOr<Outlet*> InputFile::Packets(AVStream& stream) {
+  Lane& lane = lanes_[stream.index];
+  if (lane.packets != nullptr) return lane.packets;
+  if (generated_)
+    return Invalid(NameOf(stream),
+                   " comes from a graph, so it cannot be copied; name an encoder for it");
+  if (demuxer_ == nullptr) {
+    settings_.endless = endless_;
+    demuxer_ = &network_->Add(std::make_unique<Demuxer>(*std::move(reader_), url_, settings_),
+                              url_ == "-" ? "the standard input" : url_);
   }
+  const int pad = demuxer_->AddStream(stream);
+  Pipeline line(*network_, *Node::Of(*demuxer_).outlets[pad]);
+  if (!IsSparse(stream)) FGRAPH_RETURN_IF_ERROR(AddThrottle(line, stream));
+  lane.packets = &line.end();
+  return lane.packets;
+}
+
+absl::Status InputFile::AddThrottle(Pipeline& line, const AVStream& stream) const {
+  if (pace_ == nullptr) return absl::OkStatus();
+  return line.Append(std::make_unique<Throttle>(line.end().type(), pace_),
+                     Cat("-re of ", NameOf(stream)));
+}
+
+absl::StatusOr<Outlet*> InputFile::Frames(AVStream& stream) {
+  Lane& lane = lanes_[stream.index];
+  if (lane.frames != nullptr) return lane.frames;
+  const std::string name = NameOf(stream);
+  FGRAPH_ASSIGN_OR_RETURN(Outlet * first, generated_ ? lane.generated : Decode(stream));
+  Pipeline line(*network_, *first, /*early=*/true);
+
+  // A demuxer has put its packets on the job's clock already.
+  TimeWindow::Settings window = {.length = span_.length, .from_first_frame = true};
+  if (generated_) window.shift = shift_;
+  if (trims_start_)
+    window.start = {av_sat_sub64(span_.start->microseconds, window.shift.microseconds)};
+  if (window.start || window.length || window.shift != Duration()) {
+    FGRAPH_RETURN_IF_ERROR(
+        line.Append(std::make_unique<TimeWindow>(TypeOf(stream), window), Cat("span of ", name)));
+  }
+  if (generated_) FGRAPH_RETURN_IF_ERROR(AddThrottle(line, stream));
+  if (!lane.turning.empty()) {
+    FGRAPH_RETURN_IF_ERROR(
+        line.AppendGraph(lane.turning, Cat(name, " is tagged to be shown turned")));
+  }
+  lane.frames = &line.end();
+  return lane.frames;
+}
+
+absl::StatusOr<CodecPtr> InputFile::MakeDecoder(AVStream& stream) {
   const AVCodec* decoder = avcodec_find_decoder(stream.codecpar->codec_id);
   if (const std::optional<std::string> chosen = options_.Get("c", {file_, &stream})) {
-    const absl::StatusOr<const AVCodec*> found = FindDecoder(*chosen, TypeOf(stream));
+    const absl::StatusOr<const AVCodec*> found = FindDecoder(*chosen, stream.codecpar->codec_type);
     FGRAPH_RETURN_IF_ERROR(options_.Blame("c", found.status()));
     decoder = *found;
   }
-  if (decoder == nullptr || !decodable(stream)) {
-    return Failed(name, " (", avcodec_get_name(stream.codecpar->codec_id), " in '", url_,
+  if (decoder == nullptr || (!IsSparse(stream) && !decodable(stream))) {
+    return Failed(NameOf(stream), " (", avcodec_get_name(stream.codecpar->codec_id), " in '", url_,
                   "') cannot be decoded");
   }
-  if (const double degrees = std::round(DisplayRotation(stream)); std::fabs(degrees) > 0) {
-    network_->context().Log(LogLevel::kWarning, Cat(name, " asks to be shown turned by ", degrees,
-                                                    " degrees anticlockwise, "
-                                                    "which is not done; transpose turns it"));
-  }
-
   CodecPtr codec(avcodec_alloc_context3(decoder));
   if (codec == nullptr || avcodec_parameters_to_context(codec.get(), stream.codecpar) < 0)
     return OutOfMemory();
   codec->codec_id = decoder->id;
-  codec->thread_count = (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0 ? 1 : 0;
+  codec->pkt_timebase = stream.time_base;
+  codec->thread_count = IsCover(stream) ? 1 : 0;
   FGRAPH_RETURN_IF_ERROR(options_.ApplyToCodec(*codec, {file_, &stream}));
+  lanes_[stream.index].decoded = true;
+  return codec;
+}
 
-  if (demuxer_ == nullptr) {
-    demuxer_ = &network_->Add(std::make_unique<Demuxer>(std::move(owned_file_), url_), url_);
+absl::StatusOr<Outlet*> InputFile::Decode(AVStream& stream) {
+  if (TypeOf(stream) == MediaType::kData) {
+    return Invalid(NameOf(stream), " is neither video nor audio, so it cannot be filtered");
   }
-  FGRAPH_ASSIGN_OR_RETURN(auto opened, Decoder::Open(std::move(codec), *file_, stream));
-  Node& node = Node::Of(network_->Add(std::move(opened), name));
-  const int pad = demuxer_->AddStream(stream);
-  FGRAPH_RETURN_IF_ERROR(network_->Connect(*Node::Of(*demuxer_).outlets[pad], *node.inlets[0]));
-  return node.outlets[0].get();
+  FGRAPH_ASSIGN_OR_RETURN(CodecPtr codec, MakeDecoder(stream));
+  Decoder::Settings settings = {.strict = settings_.strict};
+  if (TypeOf(stream) == MediaType::kVideo) {
+    FGRAPH_ASSIGN_OR_RETURN(settings.rate, options_.GetAs<FrameRate>("r", {file_, &stream}));
+  }
+  FGRAPH_ASSIGN_OR_RETURN(auto decoder, Decoder::Open(std::move(codec), *file_, stream, settings));
+  FGRAPH_ASSIGN_OR_RETURN(Outlet * packets, Packets(stream));
+  Pipeline line(*network_, *packets);
+  FGRAPH_RETURN_IF_ERROR(line.Append(std::move(decoder), NameOf(stream)));
+  return &line.end();
 }
 
 absl::Status InputFile::CheckOptions() const {
-  std::vector<StreamRef> in_use;
+  std::vector<StreamRef> decoded;
   for (AVStream* stream : streams()) {
-    if (used(*stream)) in_use.push_back({file_, stream});
+    if (lanes_[stream->index].decoded) decoded.push_back({file_, stream});
   }
-  return options_.CheckAllTaken(in_use, network_->context());
+  return options_.CheckAllTaken(decoded, network_->context());
 }
 
 }  // namespace fgraph::internal

@@ -1,60 +1,30 @@
 #include "fgraph/job.h"
 
-#include <array>
-#include <climits>
-#include <filesystem>
-#include <set>
+#include <algorithm>
 
 #include "graph/network.h"
-#include "job/catalog.h"
 #include "job/output_file.h"
+#include "job/protection.h"
 #include "job/sources.h"
 #include "scheduler/scheduler.h"
 
 namespace fgraph {
 namespace {
 
-namespace fs = std::filesystem;
+// Beside an input that is longer, one as short as this is a logo or the like.
+constexpr std::int64_t kBriefMicroseconds = 200'000;
 
-// The file that a spec names; for a numbered sequence, its first picture that exists. Empty for a
-// pipe or a URL.
-fs::path FileOf(const FileSpec& file) {
-  const std::string path = internal::LocalPath(file.url);
-  std::error_code ignored;
-  if (path.empty() || fs::exists(path, ignored)) return path;
-  int start = 0;
-  for (const FileOption& option : file.options) {
-    if (option.name == "start_number") ParseValue(option.value, &start).IgnoreError();
+// How much of the inputs has been read, where their lengths are known.
+std::optional<double> FractionRead(const internal::Sources& sources) {
+  double read = 0;
+  double expected = 0;
+  for (const auto& input : sources.inputs()) {
+    const std::int64_t length = input->expected_length().microseconds;
+    if (length < kBriefMicroseconds || !input->in_use()) continue;
+    read += static_cast<double>(std::min(input->length_read().microseconds, length));
+    expected += static_cast<double>(length);
   }
-  // libavformat looks this far for a sequence's first picture.
-  constexpr int kNumbersTried = 5;
-  std::array<char, PATH_MAX> numbered = {};
-  for (int i = 0; i < kNumbersTried && start <= INT_MAX - i; ++i) {
-    if (av_get_frame_filename(numbered.data(), PATH_MAX, path.c_str(), start + i) < 0) break;
-    if (fs::exists(numbered.data(), ignored)) return numbered.data();
-  }
-  return path;
-}
-
-absl::Status CheckNothingIsLost(const JobSpec& spec) {
-  std::set<fs::path> written;
-  std::error_code ignored;
-  for (const FileSpec& output : spec.outputs) {
-    const fs::path path = FileOf(output);
-    const bool exists = fs::exists(path, ignored);
-    if (path.empty() || (exists && !fs::is_regular_file(path, ignored))) continue;
-    if (!written.insert(fs::weakly_canonical(fs::absolute(path, ignored), ignored)).second) {
-      return Invalid("two outputs would both be written to '", output.url, "'");
-    }
-    for (const FileSpec& input : spec.inputs) {
-      if (!fs::equivalent(FileOf(input), path, ignored)) continue;
-      return Invalid("the output '", output.url, "' is the input '", input.url,
-                     "'; write to another file");
-    }
-    if (exists && !spec.overwrite)
-      return absl::AlreadyExistsError(Cat("'", path.string(), "' exists; -y replaces it"));
-  }
-  return absl::OkStatus();
+  return expected > 0 ? std::optional(read / expected) : std::nullopt;
 }
 
 }  // namespace
@@ -62,20 +32,25 @@ absl::Status CheckNothingIsLost(const JobSpec& spec) {
 class Job::Impl {
  public:
   Impl(Registry registry, GraphOptions options)
-      : network(std::move(registry), std::move(options)) {}
+      : network(std::move(registry), std::move(options)), sources(network) {}
 
   internal::Network network;
+  internal::Sources sources;
+  std::vector<internal::OutputFile> outputs;
 };
 
 absl::StatusOr<Job> Job::Open(Registry registry, const JobSpec& spec, GraphOptions options) {
   if (spec.outputs.empty()) return Invalid("there is no output file");
+  if (spec.start_at_zero && !spec.copy_timestamps) {
+    return Invalid("-start_at_zero needs -copyts; without that, every input starts at zero");
+  }
   auto impl = std::make_unique<Impl>(std::move(registry), std::move(options));
   internal::Network& network = impl->network;
-  internal::Sources sources(network);
-  for (const FileSpec& input : spec.inputs) FGRAPH_RETURN_IF_ERROR(sources.AddInput(input));
+  internal::Sources& sources = impl->sources;
+  FGRAPH_RETURN_IF_ERROR(sources.AddInputs(spec));
   for (const std::string& graph : spec.graphs) FGRAPH_RETURN_IF_ERROR(sources.AddGraph(graph));
-  for (std::size_t i = 0; i < spec.outputs.size(); ++i) {
-    FGRAPH_RETURN_IF_ERROR(AddOutputFile(network, sources, spec.outputs[i], static_cast<int>(i)));
+  for (int i = 0; i < std::ssize(spec.outputs); ++i) {
+    FGRAPH_ASSIGN_OR_RETURN(impl->outputs.emplace_back(), AddOutputFile(network, sources, spec, i));
   }
   FGRAPH_RETURN_IF_ERROR(sources.CheckAllUsed());
   for (const internal::Node* node : network.nodes()) {
@@ -83,7 +58,7 @@ absl::StatusOr<Job> Job::Open(Registry registry, const JobSpec& spec, GraphOptio
     return node->Explain(
         Invalid("it exchanges frames with an application, and has no place among files"));
   }
-  FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec));
+  FGRAPH_RETURN_IF_ERROR(internal::CheckNothingIsLost(spec));
   FGRAPH_RETURN_IF_ERROR(network.Start());
   return Job(std::move(impl));
 }
@@ -96,6 +71,28 @@ Job::~Job() = default;
 absl::Status Job::Run() { return impl_->network.scheduler()->Run().status(); }
 void Job::Stop() { impl_->network.scheduler()->Drain(); }
 void Job::Cancel() { impl_->network.scheduler()->Cancel(); }
+std::vector<NodeInfo> Job::nodes() const { return impl_->network.scheduler()->nodes(); }
 std::vector<LinkInfo> Job::links() const { return impl_->network.scheduler()->links(); }
+
+Progress Job::progress() const {
+  Progress all = impl_->outputs.front().muxer->progress();
+  const std::optional<double> read = FractionRead(impl_->sources);
+  all.fraction = 1;
+  // A file is done when its inputs are or at its own limit, and the job when every file is.
+  for (const internal::OutputFile& file : impl_->outputs) {
+    const Progress own = file.muxer->progress();
+    std::optional<double> fraction = std::max(read, own.fraction);
+    if (file.length && file.length->microseconds > 0) {
+      fraction = std::max(fraction.value_or(0), static_cast<double>(own.time.microseconds) /
+                                                    static_cast<double>(file.length->microseconds));
+    }
+    all.fraction = std::min(all.fraction, fraction);
+    for (const internal::Pacer* pacer : file.pacers) {
+      all.repeated += pacer->repeated();
+      all.dropped += pacer->dropped();
+    }
+  }
+  return all;
+}
 
 }  // namespace fgraph

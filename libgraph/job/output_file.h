@@ -1,13 +1,24 @@
 // One output of a job.
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "graph/network.h"
+#include "job/output_stream.h"
 #include "job/sources.h"
 
 namespace fgraph::internal {
 
-// Chooses the file's streams, and adds what filters, paces, encodes and writes them.
-absl::Status AddOutputFile(Network& network, const Sources& sources, const FileSpec& spec,
-                           int index);
+// What tells how far it has got.
+struct OutputFile {
+  const Muxer* muxer = nullptr;
+  std::vector<const Pacer*> pacers;
+  std::optional<Duration> length;
+};
+
+// Chooses the file's streams, and adds what makes and writes them.
+absl::StatusOr<OutputFile> AddOutputFile(Network& network, const Sources& sources,
+                                         const JobSpec& job, int index);
 
 }  // namespace fgraph::internal

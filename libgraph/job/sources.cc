@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "base/suggest.h"
+#include "media/subtitles.h"
 
 namespace fgraph::internal {
 namespace {
@@ -18,10 +19,6 @@ std::string ListStreams(const InputFile& input, std::string_view number) {
     names.push_back(Cat(number, ":", stream->index, " ", type != nullptr ? type : "unknown"));
   }
   return Enumerate(names);
-}
-
-bool IsCover(const AVStream& stream) {
-  return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
 }
 
 // A stream that has shown a packet beats one that has not, and then the larger picture, or the
@@ -40,11 +37,18 @@ auto MeritInFile(const AVStream& stream) {
 
 }  // namespace
 
-absl::Status Sources::AddInput(const FileSpec& spec) {
-  FGRAPH_ASSIGN_OR_RETURN(auto input,
-                          InputFile::Open(*network_, spec, static_cast<int>(inputs_.size())));
-  inputs_.push_back(std::move(input));
+absl::Status Sources::AddInputs(const JobSpec& job) {
+  for (int i = 0; i < std::ssize(job.inputs); ++i) {
+    FGRAPH_ASSIGN_OR_RETURN(auto input, InputFile::Open(*network_, job, i));
+    inputs_.push_back(std::move(input));
+  }
   return absl::OkStatus();
+}
+
+absl::StatusOr<InputFile*> Sources::Input(std::size_t index) const {
+  if (index < inputs_.size()) return inputs_[index].get();
+  return Invalid("there is no input ", index, ": they count from 0, and there ",
+                 inputs_.size() == 1 ? "is " : "are ", inputs_.size());
 }
 
 absl::Status Sources::AddGraph(std::string_view description) {
@@ -56,7 +60,7 @@ absl::Status Sources::AddGraph(std::string_view description) {
     const absl::StatusOr<Source> source =
         open.label ? ResolveLabel(open.label->text, open.pad->type()) : FirstUnused(*open.pad);
     FGRAPH_RETURN_IF_ERROR(open.place().Annotate(source.status()));
-    FGRAPH_ASSIGN_OR_RETURN(Outlet * outlet, source->Use());
+    FGRAPH_ASSIGN_OR_RETURN(Outlet * outlet, source->Frames());
     FGRAPH_RETURN_IF_ERROR(network_->Connect(*outlet, *open.pad));
   }
   graphs_.push_back(std::move(graph));
@@ -72,17 +76,15 @@ absl::StatusOr<std::vector<Source>> Sources::Resolve(std::string_view name) cons
   if (!bare_type && (error != std::errc() || end != number.data() + number.size())) {
     return absl::NotFoundError(Cat(Quote(name), " is not a stream's name, such as 0:v"));
   }
-  if (index >= inputs_.size()) {
-    return Invalid("there is no input ", index, ": they count from 0, and there ",
-                   inputs_.size() == 1 ? "is " : "are ", inputs_.size());
-  }
+  FGRAPH_ASSIGN_OR_RETURN(InputFile * named, Input(index));
   const std::string specifier(bare_type ? name
                                         : name.substr(std::min(number.size() + 1, name.size())));
   FGRAPH_RETURN_IF_ERROR(CheckSpecifier(specifier));
-  InputFile& input = *inputs_[index];
+  InputFile& input = *named;
   std::vector<Source> found;
   for (AVStream* stream : input.streams()) {
-    if (Matches(specifier, {&input.file(), stream})) found.push_back({&input, stream});
+    if (!input.hidden(*stream) && Matches(specifier, {&input.file(), stream}))
+      found.push_back({&input, stream});
   }
   if (!found.empty()) return found;
   return absl::OutOfRangeError(Cat(Quote(input.url()), " has no stream ", Quote(name), ", only ",
@@ -102,7 +104,7 @@ absl::StatusOr<Source> Sources::ResolveLabel(std::string_view label,
 absl::StatusOr<Source> Sources::FirstUnused(const Inlet& inlet) const {
   for (const auto& input : inputs_) {
     for (AVStream* stream : input->streams()) {
-      if (TypeOf(*stream) == inlet.type() && !input->used(*stream))
+      if (TypeOf(*stream) == inlet.type() && !input->used(*stream) && !input->hidden(*stream))
         return Source{input.get(), stream};
     }
   }
@@ -137,6 +139,8 @@ absl::Status Sources::Map(std::string_view map, std::vector<Source>& chosen) con
     chosen.push_back({.outlet = outlet});
     return absl::OkStatus();
   }
+  if (map.find(',') != std::string_view::npos)
+    return Invalid("a stream cannot be synchronised to another; -itsoffset moves an input");
   const bool negative = map.starts_with('-');
   const bool optional = map.ends_with('?');
   map.remove_prefix(negative ? 1 : 0);
@@ -165,7 +169,7 @@ std::optional<Source> Sources::Best(MediaType type, const AVOutputFormat& format
   for (const auto& input : inputs_) {
     AVStream* own = nullptr;
     for (AVStream* stream : input->streams()) {
-      if (TypeOf(*stream) != type || !input->decodable(*stream) ||
+      if (TypeOf(*stream) != type || !input->decodable(*stream) || input->hidden(*stream) ||
           (covers_only && !IsCover(*stream)))
         continue;
       if (own == nullptr || MeritInFile(*stream) > MeritInFile(*own)) own = stream;
@@ -193,6 +197,18 @@ absl::StatusOr<std::vector<Source>> Sources::Choose(const std::vector<std::strin
     if (const std::optional<Source> best = Best(type, format)) chosen.push_back(*best);
   }
   return chosen;
+}
+
+std::optional<Source> Sources::FirstSubtitles(std::optional<AVCodecID> target) const {
+  for (const auto& input : inputs_) {
+    for (AVStream* stream : input->streams()) {
+      const AVCodecParameters& codec = *stream->codecpar;
+      if (codec.codec_type != AVMEDIA_TYPE_SUBTITLE || input->hidden(*stream)) continue;
+      if (!target || CanConvertSubtitles(codec.codec_id, *target))
+        return Source{input.get(), stream};
+    }
+  }
+  return std::nullopt;
 }
 
 absl::Status Sources::CheckAllUsed() const {

@@ -19,7 +19,12 @@ struct Source {
   Outlet* outlet = nullptr;
 
   MediaType type() const { return outlet != nullptr ? outlet->type() : TypeOf(*stream); }
-  absl::StatusOr<Outlet*> Use() const { return outlet != nullptr ? outlet : input->Use(*stream); }
+  AVMediaType kind() const {
+    return outlet != nullptr ? ToAV(type()) : stream->codecpar->codec_type;
+  }
+  absl::StatusOr<Outlet*> Frames() const {
+    return outlet != nullptr ? outlet : input->Frames(*stream);
+  }
   friend bool operator==(const Source&, const Source&) = default;
 };
 
@@ -27,11 +32,12 @@ class Sources {
  public:
   explicit Sources(Network& network) : network_(&network) {}
 
-  // Add all the inputs, and then the graphs.
-  absl::Status AddInput(const FileSpec& spec);
+  // Add the inputs, and then the graphs.
+  absl::Status AddInputs(const JobSpec& job);
   absl::Status AddGraph(std::string_view description);
 
   const std::vector<std::unique_ptr<InputFile>>& inputs() const { return inputs_; }
+  absl::StatusOr<InputFile*> Input(std::size_t index) const;
 
   // The streams of an output file: the graphs' unlabelled outputs that no earlier file took, then
   // what `maps` name or, if there are none, the best stream of each of `automatic` types that is
@@ -39,6 +45,9 @@ class Sources {
   absl::StatusOr<std::vector<Source>> Choose(const std::vector<std::string>& maps,
                                              const std::vector<MediaType>& automatic,
                                              const AVOutputFormat& format) const;
+
+  // The first subtitles that can become those of the codec `target`, or the first of all.
+  std::optional<Source> FirstSubtitles(std::optional<AVCodecID> target) const;
 
   // Call it when every output file has its streams.
   absl::Status CheckAllUsed() const;

@@ -45,8 +45,7 @@ StreamFormat FormatOf(AVFormatContext& file, AVStream& stream) {
 }
 
 absl::StatusOr<std::unique_ptr<Decoder>> Decoder::Open(CodecPtr codec, AVFormatContext& file,
-                                                       AVStream& stream) {
-  codec->pkt_timebase = stream.time_base;
+                                                       AVStream& stream, const Settings& settings) {
   const std::string doing = Cat("cannot open the ", codec->codec->name, " decoder");
   FGRAPH_RETURN_IF_ERROR(CheckAV(avcodec_open2(codec.get(), nullptr, nullptr), doing));
   // The file was probed with the usual decoder and options, and this one may differ.
@@ -55,11 +54,20 @@ absl::StatusOr<std::unique_ptr<Decoder>> Decoder::Open(CodecPtr codec, AVFormatC
     format.sample_format = codec->sample_fmt;
   format.width = AV_CEIL_RSHIFT(format.width, codec->lowres);
   format.height = AV_CEIL_RSHIFT(format.height, codec->lowres);
-  return std::unique_ptr<Decoder>(new Decoder(std::move(codec), format));
+  if (settings.rate) {
+    format.frame_rate = *settings.rate;
+    format.time_base = settings.rate->inverse();
+  }
+  std::unique_ptr<Decoder> decoder(new Decoder(std::move(codec), format, settings));
+  for (std::size_t i = 0; i < kHdrData.size(); ++i) {
+    const std::span bytes = SideDataOf(stream, kHdrData[i].of_packet);
+    decoder->hdr_[i].assign(bytes.begin(), bytes.end());
+  }
+  return decoder;
 }
 
-Decoder::Decoder(CodecPtr codec, const StreamFormat& format)
-    : codec_(std::move(codec)), format_(format) {
+Decoder::Decoder(CodecPtr codec, const StreamFormat& format, const Settings& settings)
+    : codec_(std::move(codec)), format_(format), settings_(settings) {
   AddInput({.type = MediaType::kData});
   AddOutput({.type = format.type(), .may_vary = true});
 }
@@ -71,6 +79,7 @@ absl::Status Decoder::QueryFormats(FormatQuery& query) {
 
 absl::Status Decoder::Configure() {
   output().mutable_format() = format_;
+  output().mutable_format().endless = input().format().endless;
   return absl::OkStatus();
 }
 
@@ -78,6 +87,11 @@ absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {
   AVFramePtr decoded(av_frame_alloc());
   if (decoded == nullptr) return OutOfMemory();
   const int code = avcodec_receive_frame(codec_.get(), decoded.get());
+  if (restarting_ && (code == AVERROR_EOF || code == AVERROR(EAGAIN))) {
+    avcodec_flush_buffers(codec_.get());
+    restarting_ = false;
+    return Flow::kProgress;
+  }
   if (code == AVERROR_EOF || (code == AVERROR(EAGAIN) && flushed_)) {
     output().End();
     return Flow::kEnd;
@@ -90,12 +104,10 @@ absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {
   FGRAPH_RETURN_IF_ERROR(Tolerate(code));
   if (code < 0) return Flow::kProgress;
 
-  decoded->pts = decoded->best_effort_timestamp;
-  if (decoded->ch_layout.order != AV_CHANNEL_ORDER_NATIVE) {
-    const ChannelLayout layout = Guess(FromAV(decoded->ch_layout));
-    av_channel_layout_uninit(&decoded->ch_layout);
-    decoded->ch_layout = ToAV(layout);
+  if (decoded->decode_error_flags != 0 || (decoded->flags & AV_FRAME_FLAG_CORRUPT) != 0) {
+    FGRAPH_RETURN_IF_ERROR(Tolerate(AVERROR_INVALIDDATA));
   }
+  FGRAPH_RETURN_IF_ERROR(Describe(*decoded));
   absl::StatusOr<Frame> frame = FromAVFrame(std::move(decoded));
   if (!frame.ok()) return Failed(name(), ": ", std::string(frame.status().message()));
   if (frame->type() == MediaType::kVideo) {
@@ -107,8 +119,31 @@ absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {
   return Flow::kProgress;
 }
 
+absl::Status Decoder::Describe(AVFrame& frame) const {
+  frame.pts = frame.best_effort_timestamp;
+  if (frame.ch_layout.order != AV_CHANNEL_ORDER_NATIVE) {
+    const ChannelLayout layout = Guess(FromAV(frame.ch_layout));
+    av_channel_layout_uninit(&frame.ch_layout);
+    frame.ch_layout = ToAV(layout);
+  }
+  // The picture is either turned, or its stream says so in the output.
+  av_frame_remove_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
+  for (std::size_t i = 0; i < kHdrData.size(); ++i) {
+    const AVFrameSideDataType type = kHdrData[i].of_frame;
+    if (hdr_[i].empty() || av_frame_get_side_data(&frame, type) != nullptr) continue;
+    const AVFrameSideData* data = av_frame_new_side_data(&frame, type, hdr_[i].size());
+    if (data == nullptr) return OutOfMemory();
+    std::ranges::copy(hdr_[i], data->data);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Decoder::FilterFrame(int /*input*/, Frame frame) {
   const AVPacket& packet = PacketOf(frame);
+  if ((packet.flags & kRestartFlag) != 0) {
+    restarting_ = true;
+    return Tolerate(avcodec_send_packet(codec_.get(), nullptr));
+  }
   // An empty packet would be taken for the end of the stream.
   if (packet.size == 0) return absl::OkStatus();
   // As in ffmpeg, sound goes by the file's clock again after any step longer than a packet, so that
@@ -124,18 +159,26 @@ absl::Status Decoder::FilterFrame(int /*input*/, Frame frame) {
 
 absl::Status Decoder::Tolerate(int code) {
   if (code == AVERROR(ENOMEM)) return OutOfMemory();
-  if (code < 0 && code != AVERROR_EOF) ++errors_;
-  return absl::OkStatus();
+  if (code >= 0 || code == AVERROR_EOF) return absl::OkStatus();
+  ++errors_;
+  if (!settings_.strict) return absl::OkStatus();
+  return Failed(name(), " is damaged, after ", output().frame_count(), " frames");
 }
 
 absl::Status Decoder::Finish() {
   if (errors_ == 0) return absl::OkStatus();
   if (output().frame_count() == 0) return Failed("no frame of ", name(), " can be decoded");
-  Log(LogLevel::kWarning, Cat("damaged packets were left out: ", errors_));
+  Log(LogLevel::kWarning, Cat("damaged packets were mended or left out: ", errors_));
   return absl::OkStatus();
 }
 
 void Decoder::TimeVideo(FrameInfo& info) {
+  if (settings_.rate) {
+    // The count starts from the first picture's own time, which a seek or an offset has moved.
+    const Rational coded = FromAV(codec_->pkt_timebase);
+    info.pts = output().frame_count() == 0 ? Rescale(info.pts, coded, format_.time_base) : kNoTime;
+    info.duration = 1;
+  }
   if (info.pts == kNoTime) info.pts = next_pts_;
   if (info.duration <= 0) {
     const Rational rate = format_.frame_rate.known() ? format_.frame_rate : Rational{25, 1};

@@ -67,7 +67,9 @@ void Encoder::DescribeVideo() {
   codec.width = format.width;
   codec.height = format.height;
   codec.time_base = ToAV(format.time_base);
-  codec.sample_aspect_ratio = stream_->sample_aspect_ratio = ToAV(format.sample_aspect);
+  const std::optional<Rational>& display = settings_.display_aspect;
+  codec.sample_aspect_ratio = stream_->sample_aspect_ratio =
+      ToAV(display ? *display * Rational{format.height, format.width} : format.sample_aspect);
   codec.framerate = stream_->avg_frame_rate = ToAV(format.frame_rate);
 
   ColorSpace color = format.color;
@@ -107,6 +109,11 @@ absl::Status Encoder::Configure() {
   FGRAPH_RETURN_IF_ERROR(Check(avcodec_parameters_from_context(stream_->codecpar, codec_.get())));
   stream_->time_base = codec_->time_base;
   output().mutable_format().time_base = FromAV(codec_->time_base);
+  output().mutable_format().endless = format.endless && !settings_.frame_limit;
+  const bool versioned = (codec_->flags & AV_CODEC_FLAG_BITEXACT) == 0;
+  av_dict_set(&stream_->metadata, "encoder",
+              Cat(versioned ? LIBAVCODEC_IDENT : "Lavc", " ", codec_name_).c_str(),
+              AV_DICT_DONT_OVERWRITE);
   if (!video && (codec_->codec->capabilities & AV_CODEC_CAP_VARIABLE_FRAME_SIZE) == 0) {
     frame_samples_ = codec_->frame_size;
   }
@@ -130,6 +137,7 @@ absl::StatusOr<Flow> Encoder::RequestFrame(int /*output*/) {
   if (code == AVERROR_EOF || (code == AVERROR(EAGAIN) && flushed_)) return Flow::kEnd;
   if (code != AVERROR(EAGAIN)) {
     FGRAPH_RETURN_IF_ERROR(Check(code));
+    if (output().frame_count() == 0) FGRAPH_RETURN_IF_ERROR(Announce(*packet));
     Frame coded = FromPacket(std::move(packet), held_bytes_);
     coded.info().field_order = field_order_;
     output().Push(std::move(coded));
@@ -192,6 +200,16 @@ absl::StatusOr<Frame> Encoder::TakeSamples(int count) {
   return out;
 }
 
+absl::Status Encoder::Announce(AVPacket& packet) {
+  for (std::size_t i = 0; i < kHdrData.size(); ++i) {
+    if (hdr_[i].empty()) continue;
+    std::uint8_t* data = av_packet_new_side_data(&packet, kHdrData[i].of_packet, hdr_[i].size());
+    if (data == nullptr) return OutOfMemory();
+    std::ranges::copy(hdr_[i], data);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Encoder::Send(Frame frame) {
   FrameInfo& info = frame.info();
   if (sent_ == 0) field_order_ = info.field_order;
@@ -205,6 +223,11 @@ absl::Status Encoder::Send(Frame frame) {
   FGRAPH_ASSIGN_OR_RETURN(const AVFramePtr raw, ToAVFrame(std::move(frame)));
   raw->quality = codec_->global_quality;
   raw->sample_aspect_ratio = codec_->sample_aspect_ratio;
+  for (std::size_t i = 0; sent_ == 0 && i < kHdrData.size(); ++i) {
+    if (const AVFrameSideData* data = av_frame_get_side_data(raw.get(), kHdrData[i].of_frame)) {
+      hdr_[i].assign(data->data, data->data + data->size);
+    }
+  }
   ++sent_;
   return Check(avcodec_send_frame(codec_.get(), raw.get()));
 }

@@ -1,9 +1,11 @@
 // Turns one stream's frames into packets, without copying pictures.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
 #include <optional>
+#include <vector>
 
 #include "fgraph/endpoints.h"
 #include "media/handles.h"
@@ -18,6 +20,7 @@ class Encoder final : public Filter {
     // For audio; the time base of video is its link's. Unknown (0/1) for the link's here too.
     std::optional<Rational> time_base;
     std::optional<std::int64_t> frame_limit;
+    std::optional<Rational> display_aspect;
   };
 
   // `codec` has its options but is not open. Configure() opens it, and describes it in `stream`.
@@ -33,6 +36,7 @@ class Encoder final : public Filter {
   absl::Status Offer(FormatQuery& query, const std::vector<T>& requested, std::vector<T> allowed);
   void DescribeVideo();
   void DescribeAudio();
+  absl::Status Announce(AVPacket& packet);
   absl::Status Send(Frame frame);
   // Takes up to `count` samples off the front of sound_.
   absl::StatusOr<Frame> TakeSamples(int count);
@@ -43,7 +47,9 @@ class Encoder final : public Filter {
   AVStream* stream_;
   Settings settings_;
   std::int64_t sent_ = 0;
-  FieldOrder field_order_ = FieldOrder::kProgressive;  // Of the first frame, for the file's header.
+  // Of the first frame, for the file's header.
+  FieldOrder field_order_ = FieldOrder::kProgressive;
+  std::array<std::vector<std::uint8_t>, kHdrData.size()> hdr_;
   bool flushed_ = false;
   std::size_t held_bytes_ = 0;  // What each packet keeps alive.
 

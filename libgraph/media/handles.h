@@ -1,6 +1,7 @@
 // Owners of libavformat's and libavcodec's objects.
 #pragma once
 
+#include <array>
 #include <memory>
 
 #include "base/libav.h"
@@ -60,6 +61,22 @@ inline MediaType TypeOf(const AVStream& stream) {
   if (stream.codecpar->codec_type == AVMEDIA_TYPE_VIDEO) return MediaType::kVideo;
   return stream.codecpar->codec_type == AVMEDIA_TYPE_AUDIO ? MediaType::kAudio : MediaType::kData;
 }
+
+// Whether its packets may come at any distance apart, or never.
+inline bool IsSparse(const AVStream& stream) { return TypeOf(stream) == MediaType::kData; }
+
+inline bool IsCover(const AVStream& stream) {
+  return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
+}
+
+// What an HDR display needs to know, as a frame's side data and as a packet's or a stream's.
+struct HdrData {
+  AVFrameSideDataType of_frame;
+  AVPacketSideDataType of_packet;
+};
+inline constexpr std::array<HdrData, 2> kHdrData = {
+    {{AV_FRAME_DATA_MASTERING_DISPLAY_METADATA, AV_PKT_DATA_MASTERING_DISPLAY_METADATA},
+     {AV_FRAME_DATA_CONTENT_LIGHT_LEVEL, AV_PKT_DATA_CONTENT_LIGHT_LEVEL}}};
 
 inline AVMediaType ToAV(MediaType type) {
   return type == MediaType::kVideo ? AVMEDIA_TYPE_VIDEO : AVMEDIA_TYPE_AUDIO;

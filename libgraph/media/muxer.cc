@@ -27,12 +27,17 @@ AVFieldOrder CodedOrder(FieldOrder order, AVCodecID codec) {
 }  // namespace
 
 Muxer::Muxer(FormatPtr file, std::string url, std::string path)
-    : file_(std::move(file)), url_(std::move(url)), path_(std::move(path)) {
+    : file_(std::move(file)),
+      url_(std::move(url)),
+      path_(std::move(path)),
+      usual_open_(file_->io_open) {
+  file_->opaque = this;
+  file_->io_open = OpenFile;
   Node::Of(*this).role.muxer = true;
 }
 
-int Muxer::AddStream(AVStream& stream, std::optional<std::int64_t> frame_limit) {
-  lanes_.push_back({&stream, frame_limit});
+int Muxer::AddStream(AVStream& stream, std::optional<std::int64_t> frame_limit, bool copied) {
+  lanes_.push_back({&stream, frame_limit, copied});
   AddInput({.type = MediaType::kData});
   return input_count() - 1;
 }
@@ -41,25 +46,49 @@ absl::Status Muxer::Check(int code) const {
   return code >= 0 ? absl::OkStatus() : CheckAV(code, Cat("cannot write '", url_, "'"));
 }
 
+absl::Status Muxer::Configure() {
+  bool endless = false;
+  bool limited = false;
+  for (int i = 0; i < input_count(); ++i) {
+    endless =
+        endless || (input(i).format().endless && !(cuts_sparse_ && IsSparse(*lanes_[i].stream)));
+    limited = limited || lanes_[i].frame_limit;
+  }
+  if (endless && !limited && !path_.empty() && (file_->oformat->flags & AVFMT_NOFILE) == 0) {
+    Log(LogLevel::kWarning,
+        "a stream never ends, so the file will grow until the job is stopped; -t or -shortest "
+        "ends it");
+  }
+  return absl::OkStatus();
+}
+
+// The muxer knows the file by its real name, as some look at that. Some also open it again.
+int Muxer::OpenFile(AVFormatContext* file, AVIOContext** handle, const char* url, int flags,
+                    AVDictionary** options) {
+  const auto& muxer = *static_cast<const Muxer*>(file->opaque);
+  const bool pending = muxer.pending_ != nullptr && std::string_view(url) == muxer.file_->url;
+  return muxer.usual_open_(
+      file, handle, pending ? Cat("file:", muxer.pending_->path()).c_str() : url, flags, options);
+}
+
 absl::Status Muxer::Open() {
   open_ = true;
   if (std::int64_t update = 0; IsFormat(*file_, "image2") && url_.find('%') == std::string::npos) {
     av_opt_get_int(file_->priv_data, "update", 0, &update);
     one_picture_ = update == 0;
     av_opt_set_int(file_->priv_data, "update", 1, 0);
+    // It would rename a file of its own over ours.
+    if (one_picture_) av_opt_set_int(file_->priv_data, "atomic_writing", 0, 0);
   }
-  if ((file_->oformat->flags & AVFMT_NOFILE) == 0) {
-    // A stream is of use while it is being written.
-    const bool streams = IsFormat(*file_, "mpegts") || IsFormat(*file_, "flv");
-    if (!path_.empty() && !streams) pending_ = PendingFile::Beside(path_);
-    if (pending_ != nullptr) {
-      av_freep(static_cast<void*>(&file_->url));
-      file_->url = av_strdup(Cat("file:", pending_->path()).c_str());
-      if (file_->url == nullptr) return OutOfMemory();
-    }
-    FGRAPH_RETURN_IF_ERROR(
-        Check(avio_open2(&file_->pb, file_->url, AVIO_FLAG_WRITE, &file_->interrupt_callback,
-                         protocol_options_.address())));
+  const bool one_file = (file_->oformat->flags & AVFMT_NOFILE) == 0;
+  // A stream is of use while it is being written.
+  const bool streams = IsFormat(*file_, "mpegts") || IsFormat(*file_, "flv");
+  if (!path_.empty() && (one_picture_ || (one_file && !streams))) {
+    pending_ = PendingFile::Beside(path_);
+  }
+  if (one_file) {
+    FGRAPH_RETURN_IF_ERROR(Check(OpenFile(file_.get(), &file_->pb, file_->url, AVIO_FLAG_WRITE,
+                                          protocol_options_.address())));
   }
   if (const char* unused = protocol_options_.first_key()) {
     return Invalid("nothing that writes '", url_, "' has the option -", unused);
@@ -83,15 +112,60 @@ absl::Status Muxer::WriteHeader() {
 absl::StatusOr<Flow> Muxer::RequestFrame(int /*output*/) {
   if (!open_) FGRAPH_RETURN_IF_ERROR(Open());
   int behind = -1;
+  std::int64_t end_us = kNoTime;
   for (int i = 0; i < input_count(); ++i) {
     const Lane& lane = lanes_[i];
+    if (IsSparse(*lane.stream)) continue;
+    end_us = std::max(end_us, lane.end_us);
     if (!input(i).ended()) {
       if (behind < 0 || lane.position_us < lanes_[behind].position_us) behind = i;
     } else if (lane.frame_limit && input(i).frame_count() >= *lane.frame_limit) {
       cut_us_ = std::min(cut_us_.value_or(lane.end_us), lane.end_us);
     }
   }
-  return behind < 0 ? Flow::kEnd : input(behind).Request();
+  if (behind < 0 && cuts_sparse_ && end_us != kNoTime) cut_us_ = cut_us_.value_or(end_us);
+
+  Flow flow = behind < 0 ? Flow::kEnd : input(behind).Request();
+  for (int i = 0; i < input_count(); ++i) {
+    const Lane& lane = lanes_[i];
+    if (!IsSparse(*lane.stream) || (behind >= 0 && lane.position_us > lanes_[behind].position_us))
+      continue;
+    if (input(i).Request() == Flow::kProgress) flow = Flow::kProgress;
+  }
+  return flow;
+}
+
+void Muxer::Count(const Lane& lane, int input_index) {
+  const auto video = std::ranges::find(lanes_, MediaType::kVideo,
+                                       [](const Lane& each) { return TypeOf(*each.stream); });
+  const std::int64_t frames = input(input_index).frame_count();
+  const std::lock_guard lock(progress_mutex_);
+  if (video != lanes_.end() && &*video == &lane) progress_.frames = frames;
+  if (!IsSparse(*lane.stream))
+    progress_.time = {std::max(progress_.time.microseconds, lane.end_us)};
+  if (lane.frame_limit) {
+    progress_.fraction =
+        std::max(progress_.fraction.value_or(0),
+                 static_cast<double>(frames) / static_cast<double>(*lane.frame_limit));
+  }
+}
+
+Progress Muxer::progress() const {
+  const std::lock_guard lock(progress_mutex_);
+  return progress_;
+}
+
+// Some of what a header says is known only from the first frame.
+absl::Status Muxer::DescribeStream(Lane& lane, Frame& first) {
+  AVCodecParameters& codec = *lane.stream->codecpar;
+  if (codec.codec_type != AVMEDIA_TYPE_VIDEO || lane.copied) return absl::OkStatus();
+  codec.field_order = CodedOrder(first.info().field_order, codec.codec_id);
+  for (const HdrData& hdr : kHdrData) {
+    std::size_t size = 0;
+    const std::uint8_t* data = av_packet_get_side_data(&PacketOf(first), hdr.of_packet, &size);
+    FGRAPH_RETURN_IF_ERROR(SetSideData(*lane.stream, hdr.of_packet, {data, size}));
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
@@ -113,6 +187,8 @@ absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
     lane.end_us = std::max(lane.end_us, Rescale(end, coded, kMicroseconds));
   }
 
+  Count(lane, input_index);
+
   if (has_header_ || lane.first) {
     if (one_picture_) {
       return Invalid("'", url_,
@@ -122,13 +198,11 @@ absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
     FGRAPH_RETURN_IF_ERROR(WriteHeader());
     return Write(packet, input_index);
   }
-  if (TypeOf(*lane.stream) == MediaType::kVideo) {
-    lane.stream->codecpar->field_order =
-        CodedOrder(frame.info().field_order, lane.stream->codecpar->codec_id);
-  }
+  FGRAPH_RETURN_IF_ERROR(DescribeStream(lane, frame));
   lane.first = std::move(frame);
   for (int i = 0; i < input_count(); ++i) {
-    if (!lanes_[i].first && !input(i).ended()) return absl::OkStatus();
+    const Lane& other = lanes_[i];
+    if (!other.first && !input(i).ended() && !IsSparse(*other.stream)) return absl::OkStatus();
   }
   return WriteHeader();
 }
@@ -141,8 +215,11 @@ absl::Status Muxer::Write(AVPacket& packet, int input_index) {
   KeepInOrder(packet, lane);
   // Interleaving would hold whole pictures for a format that writes nothing.
   const bool interleave = input_count() > 1 && !IsFormat(*file_, "null");
-  return Check(interleave ? av_interleaved_write_frame(file_.get(), &packet)
-                          : av_write_frame(file_.get(), &packet));
+  FGRAPH_RETURN_IF_ERROR(Check(interleave ? av_interleaved_write_frame(file_.get(), &packet)
+                                          : av_write_frame(file_.get(), &packet)));
+  const std::lock_guard lock(progress_mutex_);
+  if (file_->pb != nullptr) progress_.bytes = avio_tell(file_->pb);
+  return absl::OkStatus();
 }
 
 // Muxers refuse time that stands still or runs back, so such a packet is put just after the last.
@@ -169,14 +246,20 @@ absl::Status Muxer::Finish() {
   FGRAPH_RETURN_IF_ERROR(Check(av_write_trailer(file_.get())));
   if (file_->pb != nullptr) {
     avio_flush(file_->pb);
+    if (const std::lock_guard lock(progress_mutex_); avio_size(file_->pb) > 0) {
+      progress_.bytes = avio_size(file_->pb);
+    }
     FGRAPH_RETURN_IF_ERROR(Check(file_->pb->error));
     FGRAPH_RETURN_IF_ERROR(Check(avio_closep(&file_->pb)));
   }
-  if (pending_ != nullptr) FGRAPH_RETURN_IF_ERROR(pending_->Commit());
+  // Without a picture, there is no file to put in place of the old one.
+  if (pending_ != nullptr && !(one_picture_ && input().frame_count() == 0)) {
+    FGRAPH_RETURN_IF_ERROR(pending_->Commit());
+  }
   std::int64_t end_us = 0;
   for (const Lane& lane : lanes_) {
     end_us = std::max(end_us, lane.end_us);
-    if (lane.end_us == kNoTime)
+    if (lane.end_us == kNoTime && !IsSparse(*lane.stream) && !IsCover(*lane.stream))
       Log(LogLevel::kWarning, Cat("stream ", lane.stream->index, " has no frames"));
   }
   Log(LogLevel::kInfo, Cat("wrote ", Duration{end_us / 1000 * 1000}, " s"));

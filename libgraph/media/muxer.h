@@ -2,17 +2,20 @@
 #pragma once
 
 #include <cstdint>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "fgraph/filter.h"
+#include "fgraph/job.h"
 #include "media/handles.h"
 #include "media/pending_file.h"
 
 namespace fgraph::internal {
 
 // It always asks for the stream that is furthest behind, which keeps the whole graph in step.
+// It takes the packets of sparse streams as they come, but waits for none.
 // The file is not touched until the graph runs.
 class Muxer final : public Filter {
  public:
@@ -25,13 +28,19 @@ class Muxer final : public Filter {
 
   // Adds an input for that stream, and returns its index. If the stream comes to `frame_limit`,
   // the others end where it does.
-  int AddStream(AVStream& stream, std::optional<std::int64_t> frame_limit);
+  int AddStream(AVStream& stream, std::optional<std::int64_t> frame_limit, bool copied);
+  // Has the subtitles and other sparse streams end with the last of the rest.
+  void CutSparseStreams() { cuts_sparse_ = true; }
+
+  // Any thread may ask this. The fraction is that of the frame limits, if there are any.
+  Progress progress() const;
 
  private:
   // Times are in the stream's time base unless named otherwise.
   struct Lane {
     AVStream* stream = nullptr;
     std::optional<std::int64_t> frame_limit;
+    bool copied = false;
     std::int64_t last_dts = kNoTime;
     std::int64_t position_us = kNoTime;
     std::int64_t end_us = kNoTime;
@@ -39,11 +48,16 @@ class Muxer final : public Filter {
     Frame first = {};  // It waits for the header, which describes it.
   };
 
+  absl::Status Configure() override;
   absl::StatusOr<Flow> RequestFrame(int output) override;
   absl::Status FilterFrame(int input, Frame frame) override;
   absl::Status Finish() override;
 
+  static int OpenFile(AVFormatContext* file, AVIOContext** handle, const char* url, int flags,
+                      AVDictionary** options);
   absl::Status Open();
+  absl::Status DescribeStream(Lane& lane, Frame& first);
+  void Count(const Lane& lane, int input);
   absl::Status WriteHeader();
   absl::Status Write(AVPacket& packet, int input);
   void KeepInOrder(AVPacket& packet, Lane& lane);
@@ -58,7 +72,12 @@ class Muxer final : public Filter {
   bool open_ = false;
   bool has_header_ = false;
   bool one_picture_ = false;  // Its name has no number, so a second would replace the first.
+  bool cuts_sparse_ = false;
   std::optional<std::int64_t> cut_us_;
+  decltype(AVFormatContext::io_open) usual_open_;
+
+  mutable std::mutex progress_mutex_;
+  Progress progress_;
 };
 
 }  // namespace fgraph::internal

@@ -66,9 +66,12 @@ double Pacer::TicksCovered(const Frame& frame) const {
 }
 
 absl::Status Pacer::FilterFrame(int /*input*/, Frame frame) {
-  double start = Seconds(frame.info().pts, input().format().time_base) / tick_.value();
+  const double origin = Seconds(settings_.origin.microseconds, kMicroseconds);
+  double start = (Seconds(frame.info().pts, input().format().time_base) - origin) / tick_.value();
   start = std::isnan(start) ? static_cast<double>(next_) : start + std::copysign(kNudge, start);
   Schedule(std::clamp(start, -kFarthest, kFarthest), std::min(TicksCovered(frame), kFarthest));
+  dropped_ += current_due_ == 0 ? 1 : 0;
+  repeated_ += previous_due_ + std::max<std::int64_t>(current_due_ - 1, 0);
   previous_ = std::exchange(current_, std::move(frame));
   if (previous_due_ == 0) previous_ = Frame();
   Emit();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -26,6 +27,7 @@ class Pacer final : public Filter {
     std::optional<Rational> time_base;
     std::vector<Rational> allowed_rates;  // Empty for any.
     int largest_term = 0;                 // Of the rate and the time base; 0 for no limit.
+    Duration origin = {};                 // The input's time that becomes 0.
     std::optional<Duration> limit;
     // The frames come from a decoder, so their own durations can be trusted over the link's rate.
     bool unfiltered = false;
@@ -34,6 +36,10 @@ class Pacer final : public Filter {
   };
 
   explicit Pacer(Settings settings);
+
+  // Any thread may ask these.
+  std::int64_t repeated() const { return repeated_; }
+  std::int64_t dropped() const { return dropped_; }
 
  private:
   absl::Status Configure() override;
@@ -55,6 +61,8 @@ class Pacer final : public Filter {
   std::int64_t previous_due_ = 0;
   std::int64_t current_due_ = 0;
   std::array<std::int64_t, 3> recent_gaps_ = {};
+  std::atomic<std::int64_t> repeated_ = 0;
+  std::atomic<std::int64_t> dropped_ = 0;
 };
 
 }  // namespace fgraph::internal

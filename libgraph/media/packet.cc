@@ -14,8 +14,12 @@ struct PacketBuffer final : Buffer {
 Frame FromPacket(PacketPtr packet, std::size_t held_bytes) {
   auto buffer = std::make_unique<PacketBuffer>();
   buffer->bytes = packet->size + held_bytes;
+  const FrameInfo info = {.pts = packet->dts != kNoTime ? packet->dts : packet->pts,
+                          .duration = packet->duration};
   buffer->packet = std::move(packet);
-  return FrameAccess::Make(std::move(buffer), {}, {}, kOrdinaryPerms);
+  Frame frame = FrameAccess::Make(std::move(buffer), {}, {}, kOrdinaryPerms);
+  frame.info() = info;
+  return frame;
 }
 
 AVPacket& PacketOf(Frame& frame) {

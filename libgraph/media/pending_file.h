@@ -1,7 +1,6 @@
 // A file that takes its name only once it is whole, so that a failed job keeps the old one.
 #pragma once
 
-#include <filesystem>
 #include <memory>
 #include <string>
 
@@ -9,6 +8,7 @@
 
 namespace fgraph::internal {
 
+// Where the system allows, it has no name at all until then, and so is gone if the process dies.
 class PendingFile {
  public:
   // Null if `path` must be written directly: it is a pipe or a device, or nothing can be made
@@ -20,16 +20,17 @@ class PendingFile {
   // Removes it, unless it was committed.
   ~PendingFile();
 
-  // It ends as the real name does, since some muxers look at that.
-  std::string path() const { return temporary_; }
+  // What to open to write it.
+  std::string path() const;
   absl::Status Commit();
 
  private:
-  PendingFile(std::filesystem::path temporary, std::filesystem::path target)
-      : temporary_(std::move(temporary)), target_(std::move(target)) {}
+  PendingFile(int descriptor, bool named, std::string temporary, std::string target);
 
-  std::filesystem::path temporary_;
-  std::filesystem::path target_;
+  int descriptor_;
+  bool named_;  // As `temporary_`.
+  std::string temporary_;
+  std::string target_;
 };
 
 }  // namespace fgraph::internal

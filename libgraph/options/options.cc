@@ -66,6 +66,11 @@ Option& Option::Runtime() {
   return *this;
 }
 
+Option& Option::OpensFile() {
+  info_.opens_file = true;
+  return *this;
+}
+
 Option& Option::NamedOnly() {
   info_.positional = false;
   return *this;

@@ -125,6 +125,20 @@ void Scheduler::Cancel() {
   Fail(absl::CancelledError("the graph was cancelled"));
 }
 
+std::vector<NodeInfo> Scheduler::nodes() {
+  const Lock lock(mutex_);
+  std::vector<NodeInfo> nodes;
+  for (const Task& task : tasks_) {
+    const Node& node = *task.node;
+    NodeInfo& info = nodes.emplace_back(NodeInfo{node.name, node.type_name, node.reason});
+    for (const Channel* channel : node.outlets.empty() ? task.inputs : task.outputs) {
+      info.frames += channel->frames;
+    }
+    info.time = {std::chrono::duration_cast<std::chrono::microseconds>(task.total_time).count()};
+  }
+  return nodes;
+}
+
 std::vector<LinkInfo> Scheduler::links() {
   const Lock lock(mutex_);
   std::vector<LinkInfo> links;
@@ -197,7 +211,7 @@ std::optional<Flow> Scheduler::Relieve(Lock& lock, Channel* pulled) {
 void Scheduler::AwaitRetry(Lock& lock, const Channel& channel) {
   const Clock::time_point now = Clock::now();
   const Duration timeout = context_->options.stall_timeout;
-  if (!stalled_since_) stalled_since_ = now;
+  if (!stalled_since_ || channel.from->node->role.waits_for_clock) stalled_since_ = now;
   const auto waited = std::chrono::duration_cast<std::chrono::microseconds>(now - *stalled_since_);
   if (waited.count() >= timeout.microseconds) {
     Fail(Stalled(channel, Cat("it has asked to be tried again for ", timeout, " s")));
@@ -245,6 +259,7 @@ void Scheduler::RunTurn(Lock& lock) {
       break;
   }
   if (task.handled > handled) task.LearnCost();
+  task.total_time += task.turn_time;
 
   --running_;
   running_light_ -= light;
@@ -291,7 +306,8 @@ absl::Status Scheduler::Deliver(Lock& lock, Task& task, int input) {
 absl::Status Scheduler::Request(Lock& lock, Task& task, int output) {
   Channel& channel = *task.outputs[output];
   task.last_output = output;
-  if (draining_ && (task.inputs.empty() || task.unprompted > kMaxUnprompted)) {
+  if (draining_ && (task.inputs.empty() || task.node->role.waits_for_clock ||
+                    task.unprompted > kMaxUnprompted)) {
     FGRAPH_RETURN_IF_ERROR(Unlocked(lock, task, [&] { return task.node->Cut(); }));
     Apply(lock, task);
     return absl::OkStatus();

@@ -33,6 +33,7 @@ class Scheduler {
   // Ends the sources, and lets what is under way reach the sinks.
   void Drain();
   void Cancel();
+  std::vector<NodeInfo> nodes();
   std::vector<LinkInfo> links();
 
  private:

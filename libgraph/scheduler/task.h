@@ -75,7 +75,8 @@ struct Task {
 
   std::chrono::nanoseconds turn_time = {};  // Spent in the filter, in its latest turn.
   std::chrono::nanoseconds cost = {};       // The recent average of that, for turns with frames.
-  std::int64_t handled = 0;                 // Frames taken or made.
+  std::chrono::nanoseconds total_time = {};
+  std::int64_t handled = 0;  // Frames taken or made.
   int last_output = 0;
   int empty_answers = 0;  // Requests in a row that had no effect.
   int unprompted = 0;     // Requests that made a frame, since one was last delivered.

@@ -1,40 +1,17 @@
 // The fgraph command, on real files and beside ffmpeg.
-#include "support/command.h"
-
 #include <algorithm>
 
-#include "support/run.h"
+#include "tools/fixture.h"
 
 namespace fgraph::testing {
 namespace {
-
-class Command : public InFolder {
- protected:
-  Command() { MakeClip(); }
-
-  // Whether it fails with that status, and says so in one message that holds the words.
-  ::testing::AssertionResult Refuses(std::string_view arguments, int status,
-                                     std::initializer_list<std::string_view> words) const {
-    const Finished finished = Fgraph(arguments);
-    if (finished.status != status || !finished.err.starts_with("fgraph: error: ") ||
-        finished.err.find("\nfgraph:") != std::string::npos) {
-      return ::testing::AssertionFailure() << "status " << finished.status << ": " << finished.err;
-    }
-    return Mentions(finished.err, words);
-  }
-
-  void Succeeds(std::string_view arguments) const {
-    const Finished finished = Fgraph(arguments);
-    ASSERT_EQ(finished.status, 0) << finished.err;
-  }
-};
 
 TEST_F(Command, TheMainJob) {
   Ffmpeg("-f lavfi -i testsrc2=s=320x180:r=30:d=1 -f lavfi -i sine=d=1 -pix_fmt yuv420p in.mp4");
   Ffmpeg("-f lavfi -i color=red@0.5:s=32x32,format=rgba -frames:v 1 logo.png");
   const std::string job =
       "-i in.mp4 -i logo.png -filter_complex "
-      "'[0:v]scale=160:-2[m];[m][1]overlay=W-w-20:20;[0:a]volume=0.8' ";
+      "'[0:v]scale=160:-2:bicubic+bitexact[m];[m][1]overlay=W-w-20:20;[0:a]volume=0.8' ";
   EXPECT_TRUE(SameAsFfmpeg(job));
   Succeeds(job + "out.mp4");
   Ffmpeg(job + "theirs.mp4");
@@ -54,7 +31,7 @@ TEST_F(Command, ChoosesAndMapsStreamsAsFfmpegDoes) {
         "-i av.mkv -map 0:v -map 0:v -pix_fmt:v:0 gray",
         "-i av.mkv -vf '[in]vflip[out]' -af volume=0.5 -c:a pcm_f32le",
         "-f lavfi -i 'color=blue:d=0.2[out1];anullsrc=d=0.2[out0]' -map 0",
-        "-f lavfi -i color=0x3366cc:d=0.1 -vf format=rgb24"}) {
+        "-f lavfi -i color=0x3366cc:d=0.1 -sws_flags bicubic+bitexact -vf scale,format=rgb24"}) {
     EXPECT_TRUE(SameAsFfmpeg(arguments));
   }
 }
@@ -62,8 +39,9 @@ TEST_F(Command, ChoosesAndMapsStreamsAsFfmpegDoes) {
 TEST_F(Command, PadsOddSizesAndZoomsAsFfmpegDoes) {
   Ffmpeg("-i av.mkv -an -vf scale=33:21 -frames:v 3 -c:v ffv1 odd.mkv");
   for (const char* graph :
-       {"pad=50:40:4:6:red", "pad=34:22", "hflip,pad=50:40:4:6", "scale=25:17,pad=40:30:2:2",
-        "\"scale=w='40+n*8':h='30+n*6':eval=frame,crop=32:24:n*2:n*2\""}) {
+       {"pad=50:40:4:6:red", "pad=34:22", "hflip,pad=50:40:4:6",
+        "scale=25:17:neighbor,pad=40:30:2:2",
+        "\"scale=w='40+n*8':h='30+n*6':eval=frame:flags=neighbor,crop=32:24:n*2:n*2\""}) {
     EXPECT_TRUE(SameAsFfmpeg(Cat("-i odd.mkv -vf ", graph)));
   }
 }
@@ -137,7 +115,8 @@ TEST_F(Command, CopiesNothingBetweenDecoderAndEncoder) {
   Ffmpeg("-i av.mkv -an -c:v libx264 in.mp4");
   const Finished finished = Fgraph(
       "-v verbose -i in.mp4 -filter_complex 'split[a][b];[a]crop=32:32,vflip;[b]vflip' -f null -");
-  EXPECT_TRUE(Mentions(finished.err, {"crop -> vflip: 32x32 yuv420p; frames 25, copies 0"}));
+  EXPECT_TRUE(
+      Mentions(finished.err, {"crop -> vflip: 32x32 yuv420p; frames 25, fused 0, copies 0"}));
   for (const std::string_view line : SplitList(finished.err, "\n")) {
     EXPECT_EQ(Mentions(line, {"copies"}), static_cast<bool>(Mentions(line, {"copies 0"}))) << line;
   }
@@ -184,7 +163,7 @@ TEST_F(Command, WrongCommandsSayWhatToDo) {
   EXPECT_TRUE(
       Refuses("-i av.mkv -filter_complx hflip out.mp4", 2, {"did you mean 'filter_complex'"}));
   EXPECT_TRUE(Refuses("-i av.mkv -presett fast out.mp4", 2, {"did you mean 'preset'"}));
-  EXPECT_TRUE(Refuses("-i av.mkv -aspect 16:9 out.mp4", 2, {"ffmpeg's option -aspect"}));
+  EXPECT_TRUE(Refuses("-i av.mkv -async 1 out.mp4", 2, {"ffmpeg's option -async", "aresample"}));
   EXPECT_TRUE(Refuses("-i av.mkv -c:v libx246 out.mp4", 2, {"did you mean 'libx264'"}));
   EXPECT_TRUE(Refuses("-i av.mkv -c:x mpeg4 out.mp4", 2, {"stream specifier"}));
   EXPECT_TRUE(Refuses("-i av.mkv -c:v mpeg4 -crf 20 out.mp4", 2, {"-crf", "mpeg4"}));
@@ -236,8 +215,8 @@ TEST_F(Command, LosesNoFile) {
 TEST_F(Command, AnInterruptedFileIsPlayable) {
   const Finished finished =
       Shell(Cat("'", Built("tools/fgraph"),
-                "' -f lavfi -i color -f lavfi -i sine -c:v mpeg4 out.mp4 & "
-                "until [ -s .part-*out.mp4 ]; do sleep 0.05; done; kill $!; wait $!"));
+                "' -f lavfi -i color -f lavfi -i sine -c:v mpeg4 out.mp4 started.ts & "
+                "until [ -s started.ts ]; do sleep 0.05; done; kill $!; wait $!"));
   EXPECT_EQ(finished.status, 130);
   EXPECT_EQ(Ffprobe("-show_entries stream=codec_name out.mp4"), "mpeg4\naac\n");
 }

@@ -65,9 +65,14 @@ absl::Status AddGraphFile(const std::string& path, Arguments& arguments) {
   return AddGraph(text, arguments);
 }
 
-template <bool kOverwrite>
-absl::Status SetOverwrite(const std::string& /*value*/, Arguments& arguments) {
-  arguments.job.overwrite = kOverwrite;
+template <bool JobSpec::* kFlag, bool kValue = true>
+absl::Status SetJobFlag(const std::string& /*value*/, Arguments& arguments) {
+  arguments.job.*kFlag = kValue;
+  return absl::OkStatus();
+}
+
+absl::Status SetSync(const std::string& value, Arguments& arguments) {
+  arguments.for_every_output.push_back({"vsync", value});
   return absl::OkStatus();
 }
 
@@ -82,17 +87,21 @@ absl::Status AlreadySo(const std::string& /*value*/, Arguments& /*arguments*/) {
   return absl::OkStatus();
 }
 
-constexpr std::array<GlobalOption, 13> kGlobalOptions = {{
+constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
     {"filter_complex|lavfi", "GRAPH", "A graph over any inputs; -map takes its labels.", AddGraph},
     {"filter_complex_script", "FILE", "The same, from a file.", AddGraphFile},
     {"filter_threads|filter_complex_threads", "COUNT", "Threads to use; 0 for every core.",
      SetThreads},
     {"filter_fusion", "BOOLEAN", "0 runs each filter over whole frames; the result is the same.",
      SetFusion},
-    {"cpuflags", "FLAGS", "Leave out instruction sets, as in -avx512 or -avx2.",
-     SetCpuFlags},
-    {"y", "", "Replace output files that exist.", SetOverwrite<true>},
-    {"n", "", "Refuse to, which is the default.", SetOverwrite<false>},
+    {"cpuflags", "FLAGS", "Leave out instruction sets, as in -avx512 or -avx2.", SetCpuFlags},
+    {"y", "", "Replace output files that exist.", SetJobFlag<&JobSpec::overwrite>},
+    {"n", "", "Refuse to, which is the default.", SetJobFlag<&JobSpec::overwrite, false>},
+    {"xerror", "", "Stop at damage in an input.", SetJobFlag<&JobSpec::stop_on_damage>},
+    {"copyts", "", "Keep the inputs' timestamps.", SetJobFlag<&JobSpec::copy_timestamps>},
+    {"start_at_zero", "", "With -copyts, count from the start of each file.",
+     SetJobFlag<&JobSpec::start_at_zero>},
+    {"vsync", "MODE", "The -fps_mode of every output.", SetSync},
     {"v|loglevel", "LEVEL", "quiet, error, warning, info, verbose or debug.", SetVerbosity},
     {"nostdin|hide_banner|nostats", "", "Always so: no questions, banner or running figures.",
      AlreadySo},
@@ -102,7 +111,7 @@ constexpr std::array<GlobalOption, 13> kGlobalOptions = {{
     {"h|help|-help|?", "[filter=NAME|ofx=PLUGIN]", "Show this, a filter's options, or a plugin's.",
      SetAction<Action::kHelp>},
     {"version|-version", "", "Show the version.", SetAction<Action::kVersion>},
-}};
+});
 
 const GlobalOption* FindGlobal(std::string_view name) {
   const auto* found = std::ranges::find_if(kGlobalOptions, [&](const GlobalOption& option) {
@@ -113,20 +122,15 @@ const GlobalOption* FindGlobal(std::string_view name) {
 
 // Whether the file option takes a value.
 absl::StatusOr<bool> CheckFileOption(const std::string& name) {
-  const absl::Status known = CheckFileOptionName(name);
-  if (absl::IsNotFound(known)) {
-    std::vector<std::string> globals;
-    for (const GlobalOption& option : kGlobalOptions) {
-      for (const std::string_view each : SplitList(option.names)) globals.emplace_back(each);
-    }
-    const std::string hint = DidYouMean(name, globals);
-    return hint.empty() ? Invalid(std::string(known.message()))
-                        : Invalid("unknown option '", name, "'", hint);
+  absl::StatusOr<bool> takes_value = FileOptionTakesValue(name);
+  if (!absl::IsNotFound(takes_value.status())) return takes_value;
+  std::vector<std::string> globals;
+  for (const GlobalOption& option : kGlobalOptions) {
+    for (const std::string_view each : SplitList(option.names)) globals.emplace_back(each);
   }
-  FGRAPH_RETURN_IF_ERROR(known);
-  return std::ranges::none_of(FileOptions(), [&](const FileOptionInfo& option) {
-    return option.name == name && option.argument.empty();
-  });
+  const std::string hint = DidYouMean(name, globals);
+  return hint.empty() ? Invalid(std::string(takes_value.status().message()))
+                      : Invalid("unknown option '", name, "'", hint);
 }
 
 class Parser {
@@ -149,6 +153,10 @@ class Parser {
     if (arguments_->job.outputs.empty()) {
       return Invalid("there is no output file; to discard the result, end with: -f null -");
     }
+    for (FileSpec& output : arguments_->job.outputs) {
+      const std::vector<FileOption>& defaults = arguments_->for_every_output;
+      output.options.insert(output.options.begin(), defaults.begin(), defaults.end());
+    }
     if (pending_.empty()) return absl::OkStatus();
     return Invalid("-", pending_[0].name,
                    " comes after the last file; an option goes before the file that it is for");
@@ -163,8 +171,13 @@ class Parser {
 
   absl::Status ReadOption(const std::string& word) {
     // In "-/name path", the value is the file's text.
-    const bool from_file = word[1] == '/';
-    const std::string name = word.substr(from_file ? 2 : 1);
+    bool from_file = word[1] == '/';
+    std::string name = word.substr(from_file ? 2 : 1);
+    if (constexpr std::string_view kScript = "filter_script";
+        name.substr(0, name.find(':')) == kScript) {
+      name.replace(0, kScript.size(), "filter");
+      from_file = true;
+    }
     const GlobalOption* global = FindGlobal(name);
     bool has_value = true;
     if (global != nullptr) {

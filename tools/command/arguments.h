@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "fgraph/job.h"
 
@@ -20,6 +21,7 @@ struct Arguments {
   Verbosity verbosity = Verbosity::kInfo;
   GraphOptions graph;
   JobSpec job;
+  std::vector<FileOption> for_every_output;
 };
 
 // An option of the whole command.

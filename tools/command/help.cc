@@ -43,7 +43,8 @@ std::string Usage() {
   text += "\nOptions of the next file. STREAMS is a specifier such as v, a or a:1.\n";
   for (const FileOptionInfo& option : FileOptions()) {
     text += Entry(Cat("-", option.name, option.per_stream ? "[:STREAMS] " : " ", option.argument),
-                  Cat(option.help, option.for_input ? "" : " Outputs only."));
+                  Cat(option.help, option.for_input ? "" : " Outputs only.",
+                      option.for_output ? "" : " Inputs only."));
   }
   return text + Entry("-NAME[:STREAMS] VALUE",
                       "Any option of the file's codecs or format, such as -crf 20.");

@@ -5,8 +5,10 @@
 #include <functional>
 #include <memory>
 #include <string_view>
+#include <vector>
 
 #include "fgraph/frame.h"
+#include "fgraph/row_kernel.h"
 #include "fgraph/status.h"
 
 namespace fgraph {
@@ -28,13 +30,14 @@ class Scaler {
   // Sets one of libswscale's options, such as "sws_flags". An unknown name is NotFound.
   absl::Status SetOption(std::string_view name, std::string_view value);
 
-  // Renders `from` into `to`, going by the shape and colour space of each. With `by_field`, the
-  // even and odd rows are scaled apart.
+  // Has libswscale render `from` into `to`, going by the shape and colour space of each. With
+  // `by_field`, the even and odd rows are scaled apart.
   absl::Status Scale(const Frame& from, WritableFrame& to, bool by_field = false);
 
-  // Where row kernels can do the conversion, applies them to `frame`, which may be pending, and
-  // answers true. Otherwise leaves it for Scale().
-  bool ApplyKernels(Frame& frame, const FrameShape& to, const ColorSpace& color);
+  // The row kernels that make the same conversion, one after another, faster and more exactly.
+  // There are none where only Scale() can do it. The result lasts until the next call.
+  const std::vector<Kernel>& Kernels(const FrameShape& from, const ColorSpace& from_color,
+                                     const FrameShape& to, const ColorSpace& to_color);
 
  private:
   class Impl;

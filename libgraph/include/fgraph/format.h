@@ -46,6 +46,8 @@ struct StreamFormat {
 
   // Seconds in a tick of the timestamps. Left unknown, it is one frame or one sample.
   Rational time_base = {};
+  // It is known never to end, so a file made of it needs a limit.
+  bool endless = false;
 
   MediaType type() const;
   Size size() const { return {width, height}; }

@@ -31,6 +31,11 @@ struct GraphOptions {
   bool auto_convert = true;
   // Whether the row kernels of neighbouring filters run as one. The output does not depend on it.
   bool fusion = true;
+  // Frames that wait, on links or in filters, go to a temporary file to keep within this many
+  // bytes. 0 stands for a quarter of what the machine, or the process's control group, allows.
+  std::int64_t max_memory = 0;
+  // Forbids descriptions and commands to open files or load plugins.
+  bool safe = false;
   // Verifies that kPreserve, kReuse and kReuse2 are honoured, and that row kernels do as they
   // declare. It is slow: for tests.
   bool checked = false;
@@ -49,6 +54,25 @@ struct LinkInfo {
   std::int64_t peak_queue = 0;
   // Frames that passed as pending, and so were never whole in memory here.
   std::int64_t fused = 0;
+
+  // The rest is known before the run.
+  // Whether the kernels on its two sides run as one.
+  bool fuses = false;
+  // Why frames may have to be copied here; empty if they will not be.
+  std::string copy_reason = {};
+};
+
+// One filter, and the work that it has done so far.
+struct NodeInfo {
+  std::string name;
+  // Its name in the registry; empty for the graph's own parts, such as codecs.
+  std::string type;
+  // Why the graph inserted it; empty if it was asked for.
+  std::string reason = {};
+  // Frames made, or taken if it has no output.
+  std::int64_t frames = 0;
+  // By the clock, in its calls. Fused kernels count toward the last filter among them.
+  Duration time = {};
 };
 
 // Build it from one thread. Once it is configured, any thread may call any method. Graphs share
@@ -85,6 +109,7 @@ class Graph {
   void Cancel();
 
   // In the order in which frames flow.
+  std::vector<NodeInfo> nodes() const;
   std::vector<LinkInfo> links() const;
 
  private:

@@ -40,6 +40,12 @@ struct JobSpec {
   std::vector<FileSpec> outputs = {};
   // Whether an output file that exists may be replaced.
   bool overwrite = false;
+  // Whether damage in an input fails the job. Otherwise what cannot be read is left out.
+  bool stop_on_damage = false;
+  // Whether inputs keep their timestamps, rather than start at 0 and run on over any jump.
+  bool copy_timestamps = false;
+  // With that, whether each is still moved so that its file would start at 0.
+  bool start_at_zero = false;
 };
 
 // A file option that fgraph itself implements.
@@ -53,9 +59,22 @@ struct FileOptionInfo {
 };
 std::vector<FileOptionInfo> FileOptions();
 
-// Whether a FileOption may have that name, specifier included. For a name that nobody knows, the
-// error is NotFound and suggests the nearest.
-absl::Status CheckFileOptionName(std::string_view name);
+// Whether the FileOption of that name, specifier included, has a value. For a name that nobody
+// knows, the error is NotFound and suggests the nearest.
+absl::StatusOr<bool> FileOptionTakesValue(std::string_view name);
+
+// How far a job has got.
+struct Progress {
+  // Of the first output file: the pictures of its first video stream, and how much is written.
+  std::int64_t frames = 0;
+  Duration time = {};
+  std::int64_t bytes = 0;
+  // Pictures, to keep to a frame rate.
+  std::int64_t repeated = 0;
+  std::int64_t dropped = 0;
+  // From 0 to 1, going by the inputs' lengths and the outputs' limits; nothing if none is known.
+  std::optional<double> fraction = std::nullopt;
+};
 
 class Job {
  public:
@@ -71,12 +90,14 @@ class Job {
   // Runs until every output is complete.
   absl::Status Run();
 
-  // Any thread may call these three.
+  // Any thread may call the rest.
 
   // Ends the inputs now, so that Run() completes the outputs with what it has read.
   void Stop();
   // Abandons the outputs; see Graph::Cancel().
   void Cancel();
+  Progress progress() const;
+  std::vector<NodeInfo> nodes() const;
   std::vector<LinkInfo> links() const;
 
  private:

@@ -18,6 +18,10 @@
 
 namespace fgraph {
 
+namespace internal {
+class Node;
+}  // namespace internal
+
 // A named value of an option.
 template <class T>
 struct Choice {
@@ -43,6 +47,7 @@ struct OptionInfo {
   std::vector<std::string> variables;  // Of an expression.
   bool runtime = false;
   bool positional = true;
+  bool opens_file = false;
   bool refused = false;  // Then `help` says why.
 };
 
@@ -55,6 +60,8 @@ class Option {
   Option& Runtime();
   // It takes no place among the values given without names.
   Option& NamedOnly();
+  // It makes the filter open a file or load code, so a `safe` graph refuses it.
+  Option& OpensFile();
 
   const OptionInfo& info() const { return info_; }
 
@@ -127,7 +134,6 @@ class Options {
   // With `vet`, commands may set them too: any thread may call it, to check one beforehand.
   using Handler = std::function<absl::Status(std::string_view name, std::string_view value)>;
   void ForwardUnknown(Handler handler, Handler vet = nullptr);
-  const Handler& vet() const { return vet_; }
 
   // Replaces the order in which values without names are taken.
   void SetPositional(std::initializer_list<std::string_view> names);
@@ -142,6 +148,7 @@ class Options {
   std::vector<const Option*> List() const;
 
  private:
+  friend class internal::Node;
   using NamedValues = std::vector<OptionInfo::NamedValue>;
 
   template <class T>

@@ -34,6 +34,15 @@ struct InputSpec {
   Perms min_perms = Perms::kRead;
   Perms rej_perms = Perms::kNone;
   Resizing resizing = Resizing::kNone;
+  // The filter calls MakeWritable(), so a frame that others hold will be copied.
+  bool in_place = false;
+};
+
+// What an output's frames are. It lets a graph say beforehand what it will fuse and copy.
+enum class Yield : std::uint8_t {
+  kGiven,    // Perhaps those that the filter was given, or views of them.
+  kNew,      // Its own.
+  kPending,  // From Apply(). Without this, they are rendered at once.
 };
 
 struct OutputSpec {
@@ -45,6 +54,8 @@ struct OutputSpec {
   // Frames may stray from the link's format, and are then converted to it. Otherwise pushing such
   // a frame is an error.
   bool may_vary = false;
+  // Configure() may still change it.
+  Yield yield = Yield::kGiven;
 };
 
 class Pad {
@@ -111,7 +122,7 @@ class OutputPad : public Pad {
 
 class InputPad : public Pad {
  public:
-  // For the constructor and Init().
+  // For the constructor and Init(). Configure() may still change the permissions.
   InputSpec& spec() const;
 
   // For RequestFrame(): asks for the next frame, which FilterFrame() will get in a later call.
@@ -129,7 +140,12 @@ class InputPad : public Pad {
   // `frame` itself if it can be written, and otherwise a copy, which this link counts.
   absl::StatusOr<WritableFrame> MakeWritable(Frame frame) const;
 
-  // `frame` itself, rendered first if it is pending.
+  // For a filter that keeps many frames: a stand-in with the same shape and info, but no kRead.
+  // It counts toward the graph's `max_memory`, past which its samples go to a temporary file. It
+  // may be shared, pushed, or given to MakeReadable().
+  absl::StatusOr<Frame> Park(Frame frame) const;
+
+  // `frame` itself; but rendered if it is pending, and fetched if it is parked.
   absl::StatusOr<Frame> MakeReadable(Frame frame) const;
 
   // Counts a copy that the filter made itself because it could not work where the frame lay.

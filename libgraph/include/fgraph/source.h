@@ -40,9 +40,10 @@ class AudioSource : public Filter {
   virtual absl::StatusOr<int> FrameSamples(std::int64_t first);
 
   // Ends the stream after that long. Call it by the end of Configure(); the default is never.
-  void SetDuration(Duration duration) { duration_ = duration; }
+  void SetDuration(Duration duration);
 
  private:
+  absl::Status PreConfigure() final;
   absl::StatusOr<Flow> RequestFrame(int output) final;
 
   Duration duration_ = {-1};

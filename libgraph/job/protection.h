@@ -1,0 +1,12 @@
+// The checks that keep a job from destroying files.
+#pragma once
+
+#include "fgraph/job.h"
+
+namespace fgraph::internal {
+
+// Refuses an output that is an input, by any link or spelling; two outputs that are one file; and,
+// without `overwrite`, an output that exists.
+absl::Status CheckNothingIsLost(const JobSpec& spec);
+
+}  // namespace fgraph::internal

@@ -1,0 +1,197 @@
+// What the command carries from file to file: copied streams, subtitles, tags and side data.
+#include "tools/fixture.h"
+
+namespace fgraph::testing {
+namespace {
+
+class Streams : public Command {
+ protected:
+  // Whether ffprobe says the same of what both programs write.
+  ::testing::AssertionResult DescribedAsByFfmpeg(std::string_view arguments,
+                                                 std::string_view ending,
+                                                 std::string_view entries) const {
+    Succeeds(Cat("-y ", arguments, " ours.", ending));
+    Ffmpeg(Cat(arguments, " theirs.", ending));
+    const std::string ours = Ffprobe(Cat("-of compact -show_entries ", entries, " ours.", ending));
+    const std::string theirs =
+        Ffprobe(Cat("-of compact -show_entries ", entries, " theirs.", ending));
+    if (ours == theirs && !ours.empty()) return ::testing::AssertionSuccess();
+    return ::testing::AssertionFailure() << arguments << "\nfgraph:\n"
+                                         << ours << "ffmpeg:\n"
+                                         << theirs;
+  }
+
+  // "full.mkv" has two sounds, subtitles, an attachment, chapters and tags.
+  void MakeFullFile() const {
+    Write(
+        "words.srt",
+        "1\n00:00:00,100 --> 00:00:00,400\nOne\n\n2\n00:00:00,600 --> 00:00:00,900\n<i>Two</i>\n");
+    Write("tags.txt",
+          ";FFMETADATA1\ntitle=Film\nartist=Someone\n[CHAPTER]\nTIMEBASE=1/"
+          "10\nSTART=0\nEND=5\ntitle=A\n"
+          "[CHAPTER]\nTIMEBASE=1/10\nSTART=5\nEND=10\ntitle=B\n");
+    Ffmpeg(
+        "-i av.mkv -i words.srt -i tags.txt -map 0 -map 0:a -map 1 -map_metadata 2 -c copy -c:v "
+        "libx264 "
+        "-metadata:s:a:1 language=fra -attach words.srt -metadata:s:t mimetype=text/plain "
+        "full.mkv");
+  }
+};
+
+constexpr std::string_view kTags =
+    "format_tags=title,artist,comment:stream=codec_name:stream_tags=language,title,filename:"
+    "stream_disposition=default,forced:chapter=start_time,end_time:chapter_tags";
+
+TEST_F(Streams, CopiesSomeStreamsBesideFilteredOnes) {
+  MakeFullFile();
+  for (const char* arguments :
+       {"-i full.mkv -c copy", "-i full.mkv -map 0 -map -0:t -vf hflip -c copy -c:v rawvideo",
+        "-i full.mkv -map 0:a:0 -map 0:a:0 -c:a:1 copy"}) {
+    EXPECT_TRUE(SameAsFfmpeg(arguments));
+  }
+  for (const char* ending : {"mp4", "ts", "avi"}) {
+    EXPECT_TRUE(DescribedAsByFfmpeg("-i full.mkv -an -sn -c copy", ending,
+                                    "stream=codec_name,codec_tag_string"));
+    EXPECT_EQ(Ffmpeg(Cat("-i ours.", ending, " -fps_mode passthrough -f md5 -")),
+              Ffmpeg("-i full.mkv -an -f md5 -"));
+  }
+  EXPECT_TRUE(Refuses("-i av.mkv -vf hflip -c copy out.mkv", 2, {"filtered", "-c:a copy"}));
+  EXPECT_TRUE(Refuses("-i full.mkv -map 0:s -c copy out.mp4", 2, {"subrip", "mov_text"}));
+}
+
+TEST_F(Streams, CarriesAndConvertsSubtitles) {
+  MakeFullFile();
+  for (const char* arguments : {"-i full.mkv", "-i full.mkv -c:s copy", "-i full.mkv -sn",
+                                "-sn -i full.mkv", "-i full.mkv -map 0 -c copy"}) {
+    EXPECT_TRUE(DescribedAsByFfmpeg(arguments, "mkv", "stream=codec_name:stream_tags=filename"));
+  }
+  Succeeds("-i av.mkv -i words.srt -c:s mov_text out.mp4");
+  EXPECT_EQ(Ffmpeg("-i out.mp4 -f srt -"), Ffmpeg("-i words.srt -f srt -"));
+  EXPECT_EQ(Fgraph("-i full.mkv -f webvtt -").out, Ffmpeg("-i full.mkv -f webvtt -"));
+  // One that spans the start is shortened, where ffmpeg would delay the whole file.
+  EXPECT_TRUE(
+      Mentions(Fgraph("-ss 0.3 -i full.mkv -f srt -").out, {"00:00:00,000 --> 00:00:00,100\nOne"}));
+  EXPECT_TRUE(Mentions(Fgraph("-i full.mkv left.mp4").err, {"subtitles", "left out"}));
+}
+
+TEST_F(Streams, WritesTagsChaptersAndDispositionsAsFfmpegDoes) {
+  MakeFullFile();
+  for (const char* options :
+       {"", "-map_metadata -1", "-map_chapters -1", "-ss 0.2 -t 0.5", "-map_metadata:s:v 0:g",
+        "-map_metadata 0:c:1",
+        "-metadata title=New -metadata artist= -metadata:s:a:0 language=deu -metadata:c:1 title=C",
+        "-disposition:a:0 0 -disposition:a:1 default+forced", "-disposition:s +forced"}) {
+    EXPECT_TRUE(
+        DescribedAsByFfmpeg(Cat("-i full.mkv -map 0 -map -0:t -c copy ", options), "mkv", kTags));
+  }
+  EXPECT_TRUE(
+      DescribedAsByFfmpeg("-i av.mkv -i tags.txt -map 0:a -map 0:a -map_metadata 1", "mkv", kTags));
+  EXPECT_TRUE(Refuses("-i av.mkv -metadata title out.mkv", 2, {"KEY=VALUE"}));
+  EXPECT_TRUE(Refuses("-i av.mkv -metadata:x a=b out.mkv", 2, {"s:STREAMS"}));
+  EXPECT_TRUE(Refuses("-i av.mkv -map_metadata 3 out.mkv", 2, {"no input 3"}));
+  EXPECT_TRUE(Refuses("-i av.mkv -disposition:a defualt out.mkv", 2, {"did you mean 'default'"}));
+}
+
+TEST_F(Streams, TakesSizeShapeAndSampleOptions) {
+  constexpr std::string_view kFacts =
+      "stream=width,height,sample_aspect_ratio,codec_tag_string,sample_fmt,channel_layout";
+  for (const char* options : {"-s 32x32", "-aspect 16:9 -tag:v XVID", "-c:v copy -aspect 2",
+                              "-sample_fmt s32 -channel_layout 5.1"}) {
+    EXPECT_TRUE(
+        DescribedAsByFfmpeg(Cat("-i av.mkv -c:v mpeg4 -c:a flac ", options), "nut", kFacts));
+  }
+  EXPECT_TRUE(SameAsFfmpeg("-i av.mkv -an -s 20x30 -sws_flags neighbor"));
+  EXPECT_EQ(Shell("fgraph -i av.mkv -pix_fmt rgb24 -f rawvideo - | tee raw | "
+                  "fgraph -f rawvideo -pix_fmt rgb24 -s 64x48 -r 5 -i - -f rawvideo - | cmp - raw")
+                .status,
+            0);
+  Write("graph.txt", "hflip");
+  EXPECT_TRUE(SameAsFfmpeg("-i av.mkv -filter_script:v graph.txt"));
+}
+
+TEST_F(Streams, TurnsPicturesAsTheirTagsSay) {
+  Ffmpeg("-i av.mkv -an -frames:v 2 -c:v mpeg4 flat.mp4");
+  for (const int degrees : {90, 180, 270}) {
+    EXPECT_TRUE(DescribedAsByFfmpeg(Cat("-i flat.mp4 -c copy -metadata:s:v rotate=", degrees),
+                                    "mov", "stream_side_data"));
+    Shell("mv ours.mov turned.mov");
+    EXPECT_TRUE(SameAsFfmpeg("-i turned.mov -vf crop=iw/2:ih"));
+  }
+  for (const char* arguments :
+       {"-i turned.mov", "-noautorotate -i turned.mov", "-i turned.mov -c copy"}) {
+    EXPECT_TRUE(DescribedAsByFfmpeg(arguments, "mp4", "stream=width:stream_side_data"));
+  }
+}
+
+TEST_F(Streams, TurnsPhotographsByTheirExifTags) {
+  using std::string_literals::operator""s;
+  Ffmpeg("-i av.mkv -frames:v 1 flat.jpg");
+  for (char orientation = 2; orientation <= 8; ++orientation) {
+    const std::string exif =
+        "\xFF\xE1\0\x22"
+        "Exif\0\0MM\0\x2A\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0"s +
+        orientation + "\0\0\0\0\0\0"s;
+    Write("photo.jpg", Read("flat.jpg").insert(2, exif));
+    EXPECT_TRUE(SameAsFfmpeg("-i photo.jpg")) << int{orientation};
+  }
+}
+
+TEST_F(Streams, HdrDataReachesTheFile) {
+  Ffmpeg(
+      "-i av.mkv -an -frames:v 3 -pix_fmt yuv420p10 -color_trc smpte2084 -c:v libx265 -x265-params "
+      "'log-level=0:master-display=G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L("
+      "10000000,1):max-cll=1000,400' hdr.mp4");
+  // First it is in the pictures alone, and then in the file's header alone.
+  Succeeds("-i hdr.mp4 -filter_complex hflip -c:v ffv1 once.mkv");
+  Succeeds("-ss 0.04 -i once.mkv -vf scale=32:24 -c:v ffv1 twice.mkv");
+  EXPECT_TRUE(Mentions(
+      Ffprobe("-of compact -show_entries stream=color_transfer:stream_side_data twice.mkv"),
+      {"smpte2084", "max_content=1000", "max_average=400", "max_luminance=1000"}));
+}
+
+TEST_F(Streams, ACutOffInputGivesWhatItHasOrStopsTheJob) {
+  Ffmpeg(
+      "-f lavfi -i testsrc2=s=64x48:d=4 -c:v mpeg4 -g 1 -movflags faststart whole.mp4 -c:v ffv1 "
+      "whole.mkv");
+  for (const std::string ending : {".mp4", ".mkv"}) {
+    EXPECT_EQ(Fgraph(Cat("-v warning -xerror -i whole", ending, " -f null -")).err, "");
+    const std::string whole = Read("whole" + ending);
+    Write("cut" + ending, whole.substr(0, whole.size() / 2));
+    const Finished tolerant = Fgraph(Cat("-y -i cut", ending, " -c:v ffv1 out.nut"));
+    EXPECT_EQ(tolerant.status, 0);
+    EXPECT_TRUE(Mentions(tolerant.err, {"warning", "cut off"}));
+    EXPECT_GT(std::stod(Ffprobe("-show_entries format=duration out.nut")), 1.5);
+    EXPECT_EQ(Fgraph(Cat("-xerror -i cut", ending, " strict.nut")).status, 1);
+    EXPECT_EQ(Read("strict.nut"), "");
+  }
+}
+
+TEST_F(Streams, AnInputIsNotOverwrittenByAnySpelling) {
+  Succeeds("-i av.mkv -start_number 7 -frames:v 9 %03d.png part.ts");
+  Write("list.txt", "file 'av.mkv'\n");
+  Shell("ln av.mkv hard.mkv");
+  for (const char* arguments :
+       {"-i av.mkv hard.mkv", "-i file:av.mkv av.mkv", "-i - av.mkv < av.mkv",
+        "-i av.mkv -f nut - >> av.mkv", "-f concat -i list.txt av.mkv",
+        "-i 'concat:part.ts|part.ts' part.ts", "-i 012.png %03d.png",
+        "-start_number 7 -i %03d.png -frames:v 1 014.png"}) {
+    EXPECT_TRUE(Refuses(Cat("-y ", arguments), 2, {"is the input"})) << arguments;
+  }
+}
+
+TEST_F(Streams, AFailedOrKilledJobLeavesTheOldFileAndNothingElse) {
+  Write("kept.png", "precious");
+  Write("kept.mp4", "precious");
+  const std::string before = Shell("ls -A").out;
+  EXPECT_EQ(Fgraph("-y -i av.mkv kept.png").status, 2);
+  Shell(Cat("'", Built("tools/fgraph"),
+            "' -y -f lavfi -i color kept.mp4 started.ts & "
+            "until [ -s started.ts ]; do sleep 0.05; done; kill -9 $!; wait; rm started.ts"));
+  EXPECT_EQ(Read("kept.png") + Read("kept.mp4"), "preciousprecious");
+  EXPECT_EQ(Shell("ls -A").out, before);
+  const Finished piped = Shell("fgraph -f lavfi -i color -f rawvideo - | head -c 1");
+  EXPECT_TRUE(Mentions(piped.err, {"error", "Broken pipe"}));
+}
+
+}  // namespace
+}  // namespace fgraph::testing
