@@ -34,7 +34,7 @@ Copier::Copier(const AVStream& stream, const Settings& settings)
     : settings_(settings),
       sparse_(IsSparse(stream)),
       cover_(IsCover(stream)),
-      reorders_(stream.codecpar->video_delay > 0),
+      delay_(stream.codecpar->video_delay),
       frame_rate_(FromAV(stream.r_frame_rate)) {
   AddInput({.type = MediaType::kData});
   AddOutput({.type = MediaType::kData});
@@ -71,14 +71,17 @@ absl::Status Copier::FilterFrame(int /*input*/, Frame frame) {
   if (packet == nullptr) return OutOfMemory();
   const Rational tick = input().format().time_base;
 
-  // Matroska gives no decoding times to the first pictures of a stream that is reordered, and a
-  // bare stream gives none at all. The muxer works out the first kind for itself.
-  const bool timed_later = packet->dts == kNoTime && packet->pts != kNoTime && reorders_;
-  if (packet->dts == kNoTime) packet->dts = packet->pts != kNoTime ? packet->pts : next_dts_;
-  if (packet->pts == kNoTime && !reorders_) packet->pts = packet->dts;
   if (packet->duration <= 0 && frame_rate_.known()) {
     packet->duration = Rescale(1, frame_rate_.inverse(), tick);
   }
+  // Matroska gives no decoding times to the first pictures of a stream that is reordered, and a
+  // bare stream gives no times at all.
+  if (next_dts_ == kNoTime) {
+    next_dts_ = av_sat_sub64(packet->pts != kNoTime ? packet->pts : 0, delay_ * packet->duration);
+  }
+  if (packet->dts == kNoTime)
+    packet->dts = packet->pts != kNoTime && delay_ == 0 ? packet->pts : next_dts_;
+  if (packet->pts == kNoTime && delay_ == 0) packet->pts = packet->dts;
   next_dts_ = av_sat_add64(packet->dts, packet->duration);
 
   if (settings_.end && packet->dts >= settings_.end->ticks(tick, Rounding::kUp)) {
@@ -86,7 +89,7 @@ absl::Status Copier::FilterFrame(int /*input*/, Frame frame) {
   } else if (Admit(*packet)) {
     const std::int64_t origin = settings_.start && !cover_ ? settings_.start->ticks(tick) : 0;
     if (packet->pts != kNoTime) packet->pts = av_sat_sub64(packet->pts, origin);
-    packet->dts = timed_later ? kNoTime : av_sat_sub64(packet->dts, origin);
+    packet->dts = av_sat_sub64(packet->dts, origin);
     output().Push(FromPacket(std::move(packet)));
   }
   return absl::OkStatus();

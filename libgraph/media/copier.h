@@ -37,9 +37,9 @@ class Copier final : public Filter {
   Settings settings_;
   bool sparse_;
   bool cover_;
-  bool reorders_;
+  int delay_;  // How many pictures are decoded before the first is shown.
   Rational frame_rate_;
-  std::int64_t next_dts_ = 0;
+  std::int64_t next_dts_ = kNoTime;
 };
 
 }  // namespace fgraph::internal

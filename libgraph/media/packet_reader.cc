@@ -43,6 +43,12 @@ const AVPacket* PacketReader::PeekKeyFrame(const AVStream& stream) {
   return nullptr;
 }
 
+// The first packet may be due for decoding before the file's start.
+std::int64_t PacketReader::BeforeAnyPacket() const {
+  const bool by_decoding_time = (file_->iformat->flags & AVFMT_TS_DISCONT) != 0;
+  return av_sat_sub64(start_time(), by_decoding_time ? kMicroseconds.den : 0);
+}
+
 int PacketReader::SeekOnce(std::int64_t microseconds) {
   int code = avformat_seek_file(file_.get(), -1, INT64_MIN, microseconds, microseconds, 0);
   // There may be nothing so early.
@@ -78,15 +84,11 @@ void PacketReader::Seek(std::int64_t microseconds) {
   if (file_->duration > 0) target = std::min(target, av_sat_add64(start_time(), file_->duration));
   for (std::int64_t back = kMicroseconds.den; SeekOnce(target) == 0;
        back = av_sat_add64(back, back)) {
-    if (target < start_time() || std::ranges::none_of(streams, lands_late)) return;
+    if (target <= BeforeAnyPacket() || std::ranges::none_of(streams, lands_late)) return;
     target = av_sat_sub64(target, back);
   }
 }
 
-int PacketReader::Rewind() {
-  // The first packet may be due for decoding before the file's start.
-  const bool by_decoding_time = (file_->iformat->flags & AVFMT_TS_DISCONT) != 0;
-  return SeekOnce(start_time() - (by_decoding_time ? kMicroseconds.den : 0));
-}
+int PacketReader::Rewind() { return SeekOnce(BeforeAnyPacket()); }
 
 }  // namespace fgraph::internal

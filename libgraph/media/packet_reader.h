@@ -29,6 +29,7 @@ class PacketReader {
   int Rewind();
 
  private:
+  std::int64_t BeforeAnyPacket() const;
   int SeekOnce(std::int64_t microseconds);
 
   FormatPtr file_;

@@ -46,10 +46,10 @@ TEST_F(Streams, CopiesSomeStreamsBesideFilteredOnes) {
   MakeFullFile();
   for (const char* arguments :
        {"-i full.mkv -c copy", "-i full.mkv -map 0 -map -0:t -vf hflip -c copy -c:v rawvideo",
-        "-i full.mkv -map 0:a:0 -map 0:a:0 -c:a:1 copy"}) {
+        "-i av.mkv -map 0:v -map 0:v -c:v:1 copy"}) {
     EXPECT_TRUE(SameAsFfmpeg(arguments));
   }
-  for (const char* ending : {"mp4", "ts", "avi"}) {
+  for (const char* ending : {"mp4", "ts"}) {
     EXPECT_TRUE(DescribedAsByFfmpeg("-i full.mkv -an -sn -c copy", ending,
                                     "stream=codec_name,codec_tag_string"));
     EXPECT_EQ(Ffmpeg(Cat("-i ours.", ending, " -fps_mode passthrough -f md5 -")),

@@ -11,7 +11,7 @@ class Times : public Command {
   // Four seconds with a key frame in each, and reordered pictures.
   void MakeLongGop(std::string_view name) const {
     Ffmpeg(
-        Cat("-f lavfi -i testsrc2=s=64x48:r=25:d=4 -f lavfi -i sine=d=4 -c:v libx264 -g 25 "
+        Cat("-f lavfi -i testsrc=s=64x48:r=25:d=4 -f lavfi -i sine=d=4 -c:v libx264 -g 25 "
             "-sc_threshold 0 -c:a mp2 ",
             name));
   }
@@ -92,7 +92,8 @@ TEST_F(Times, LoopsInputs) {
   }
   for (const char* name : {"gop.mp4", "gop.ts"}) {
     std::vector<std::string> twice = Pictures(Cat("-i ", name));
-    twice.insert(twice.end(), twice.begin(), twice.end());
+    const std::vector<std::string> once = twice;
+    twice.insert(twice.end(), once.begin(), once.end());
     EXPECT_EQ(Pictures(Cat("-stream_loop 1 -i ", name)), twice) << name;
   }
 }
@@ -134,7 +135,8 @@ TEST_F(Times, ReadingAtTheNativeRateChangesNothingButThePace) {
 
 TEST_F(Times, KeepsSoundInStep) {
   // Both change at 1 s.
-  const std::string picture = "-f lavfi -i 'color=s=32x32:r=50:d=2,negate=enable=gte(t\\,1)";
+  const std::string picture =
+      "-copyts -f lavfi -i 'color=s=32x32:r=50:d=2,negate=enable=gte(t\\,1)";
   const std::string sound = "' -f lavfi -i 'aevalsrc=gte(t\\,1)*sin(3000*t):d=2:n=441";
   const std::string coded = "' -fps_mode passthrough -c:v ffv1 -c:a pcm_s16le ";
   Ffmpeg(picture + ",select=lt(mod(n\\,10)\\,3)" + sound + coded + "variable.mkv");
