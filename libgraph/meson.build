@@ -31,6 +31,7 @@ libgraph = library(
     'format/format.cc',
     'frame/av_frame.cc',
     'frame/buffer.cc',
+    'frame/copy_row.cc',
     'frame/frame.cc',
     'frame/pool.cc',
     'frame/seal.cc',

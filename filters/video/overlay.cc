@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "fgraph/limits.h"
@@ -149,12 +150,30 @@ class Overlay final : public SyncFilter {
                     ToPixel(x_, layout.chroma_shift_x), ToPixel(y_, layout.chroma_shift_y));
     if (overlap.empty()) return Take(0);
 
-    FGRAPH_ASSIGN_OR_RETURN(WritableFrame under, input(0).MakeWritable(Take(0)));
+    Frame main = Take(0);
+    std::optional<WritableFrame> under = main.TryWrite();
+    if (!under) return CopyAndComposite(main, over, overlap);
     // A pixel has about four samples in each picture.
     const std::int64_t bytes_per_row = std::int64_t{4} * overlap.under.width;
     ParallelRows(overlap.under.height, bytes_per_row,
-                 [&](int begin, int end) { Composite(under, over, overlap, alpha_, begin, end); });
-    return under;
+                 [&](int begin, int end) { Composite(*under, over, overlap, alpha_, begin, end); });
+    return *std::move(under);
+  }
+
+  // Each slice is drawn on while its copy is in cache.
+  absl::StatusOr<Frame> CopyAndComposite(const Frame& main, const Frame& over,
+                                         const Overlap& overlap) {
+    FGRAPH_ASSIGN_OR_RETURN(WritableFrame out, output().NewFrameLike(main));
+    input(0).CountCopy();
+    const auto within = [&](int y) {
+      return std::clamp(y - overlap.under.y, 0, overlap.under.height);
+    };
+    ParallelRows(main.height(), std::int64_t{2} * main.width(), [&](int begin, int end) {
+      CopyRows(main, out, begin, end);
+      if (within(begin) < within(end))
+        Composite(out, over, overlap, alpha_, within(begin), within(end));
+    });
+    return out;
   }
 
   double main_w_ = 0, main_h_ = 0, overlay_w_ = 0, overlay_h_ = 0, hsub_ = 1, vsub_ = 1;

@@ -66,12 +66,6 @@ std::size_t VisibleBytes(const Frame& frame) {
 
 // glibc copies a few kilobytes backwards when both rows lie alike in their pages, as those of
 // pooled pictures do. Out of cache, that took three times as long.
-void CopyRow(const std::uint8_t* from, std::uint8_t* to, int bytes) {
-  int i = 0;
-  for (; i <= bytes - kAlignment; i += kAlignment) std::memcpy(to + i, from + i, kAlignment);
-  std::memcpy(to + i, from + i, bytes - i);
-}
-
 std::string ToString(const FrameShape& shape) {
   return fgraph::ToString(StreamFormat{.pixel_format = shape.pixel_format,
                                        .width = shape.width,

@@ -17,8 +17,10 @@ namespace {
 constexpr std::size_t kMaxSteps = 16;
 // Nor would taller ones, and every thread would make these rows again for itself.
 constexpr int kMaxOverlapRows = 128;
-// A strip of one step. Two of them fit in a first-level cache, or nearly.
-constexpr int kStripBytes = 24 << 10;
+// A strip of one step. Those of a whole chain fit in a second-level cache. A step that is alone
+// passes nothing on, and gains from long runs of each plane, which are fetched ahead better.
+constexpr int kStripBytes = 64 << 10;
+constexpr int kLoneStripBytes = 192 << 10;
 constexpr int kMaxStripRows = 64;
 // Less than this is done sooner than another thread could be told of it.
 constexpr std::int64_t kBytesPerThread = std::int64_t{128} << 10;
@@ -138,8 +140,8 @@ void Chain::PlanStrips() {
     widest = std::max(widest, bytes / height);
     multiple = std::max(multiple, step.multiple);
   }
-  const auto fitting =
-      static_cast<int>(std::clamp<std::int64_t>(kStripBytes / widest, 4, kMaxStripRows));
+  const auto fitting = static_cast<int>(std::clamp<std::int64_t>(
+      (size() == 1 ? kLoneStripBytes : kStripBytes) / widest, 4, kMaxStripRows));
   strip_rows_ = std::max(fitting / multiple, 1) * multiple;
   strip_count_ = (height + strip_rows_ - 1) / strip_rows_;
 

@@ -17,6 +17,12 @@ Byte** TakeTable(int rows, Arena& arena) {
   return reinterpret_cast<Byte**>(arena.Take(rows * sizeof(Byte*)));
 }
 
+// The plane is a copy, so that storing a pointer cannot be thought to change it.
+template <class Byte>
+void ListRows(BasicPlane<Byte> plane, Byte** table) {
+  for (int y = 0; y < plane.height; ++y) table[y] = plane.row(y);
+}
+
 }  // namespace
 
 Arena::~Arena() {
@@ -50,7 +56,7 @@ std::array<InputRows, 4> RowsToRead(const Frame& frame, Arena& arena) {
     planes[p] = {table, plane.width, plane.height, plane.row_bytes};
     if (table == nullptr) continue;
 
-    for (int y = 0; y < plane.height; ++y) table[y] = plane.row(y);
+    ListRows(plane, table);
     for (int i = 0; i < edge_rows; ++i) {
       for (const int y : {i, plane.height - 1 - i}) {
         std::memcpy(copy, plane.row(y), plane.row_bytes);
@@ -66,7 +72,7 @@ std::array<OutputRows, 4> RowsToWrite(WritableFrame& frame, Arena& arena) {
   for (int p = 0; p < frame.plane_count(); ++p) {
     const Plane plane = frame.mutable_plane(p);
     auto** table = TakeTable<std::uint8_t>(plane.height, arena);
-    for (int y = 0; table != nullptr && y < plane.height; ++y) table[y] = plane.row(y);
+    if (table != nullptr) ListRows(plane, table);
     planes[p] = {table, plane.width, plane.height, plane.row_bytes};
   }
   return planes;

@@ -9,6 +9,9 @@ namespace {
 // Sleeping and waking again costs about this, and the next slice is often nearer.
 constexpr auto kSpinTime = std::chrono::microseconds(40);
 
+// Among its pool's threads; 0 for a caller.
+thread_local int own_number = 0;
+
 template <class Done>
 bool Spin(Done done) {
   const Clock::time_point end = Clock::now() + kSpinTime;
@@ -24,14 +27,24 @@ bool Spin(Done done) {
 struct ThreadPool::Batch {
   absl::FunctionRef<void(int)> body;
   int count = 0;
-  std::atomic<int> next = 0;
+  std::vector<std::atomic<bool>> taken = std::vector<std::atomic<bool>>(count);
   std::atomic<int> helpers = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr exception = nullptr;
 
-  void Work() {
+  // Each thread has its own part of the range, and then works back from there into the others'.
+  // So from frame to frame a thread gets the same rows, and finds them in its own cache.
+  void Work(int threads) {
+    const auto boundary = [&](int thread) {
+      return static_cast<int>(std::int64_t{count} * thread / threads);
+    };
+    const int first = boundary(own_number % threads);
+    const int own = boundary((own_number % threads) + 1) - first;
     try {
-      for (int i = next++; i < count; i = next++) body(i);
+      for (int n = 0; n < count; ++n) {
+        const int i = n < own ? first + n : (first - 1 - (n - own) + count) % count;
+        if (!taken[i].load(std::memory_order_relaxed) && !taken[i].exchange(true)) body(i);
+      }
     } catch (...) {
       if (!failed.exchange(true)) exception = std::current_exception();
     }
@@ -42,7 +55,8 @@ void ThreadPool::StartWorkers() {
   std::call_once(started_, [this] {
     try {
       for (int i = 1; i < size_; ++i) {
-        workers_.emplace_back([this] {
+        workers_.emplace_back([this, i] {
+          own_number = i;
           for (std::uint64_t seen = 0; !stopping_;) {
             Idle(seen);
             seen = ticket();
@@ -106,7 +120,7 @@ void ThreadPool::Help() {
   Batch& batch = *batches_.front();
   ++batch.helpers;
   lock.unlock();
-  batch.Work();
+  batch.Work(size_);
   lock.lock();
   std::erase(batches_, &batch);
   has_batches_ = !batches_.empty();
@@ -127,7 +141,7 @@ void ThreadPool::ParallelFor(int count, absl::FunctionRef<void(int)> body) {
   for (int i = std::min(count - 1, sleepers_.load()); i > 0; --i) woken_.notify_one();
   lock.unlock();
 
-  batch.Work();
+  batch.Work(size_);
 
   lock.lock();
   std::erase(batches_, &batch);

@@ -49,7 +49,8 @@ class ThreadPool {
   void Idle(std::uint64_t ticket, std::optional<Clock::time_point> deadline = std::nullopt);
 
   // Calls `body(i)` for each i below `count`, here and on idle threads, and returns when all are
-  // done. An exception from any is thrown again here.
+  // done. As far as can be, a thread gets the same `i` each time. An exception from any is thrown
+  // again here.
   void ParallelFor(int count, absl::FunctionRef<void(int)> body);
 
  private:
