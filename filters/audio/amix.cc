@@ -89,7 +89,7 @@ class Track {
 class Mix final : public Filter {
  public:
   Mix() {
-    AddOutput({.type = MediaType::kAudio});
+    AddOutput({.type = MediaType::kAudio, .yield = Yield::kNew});
     options().Add("inputs", &inputs_, "How many inputs.").Range(1, kMaxPads);
     options().AddChoice("duration", &until_,
                         {{"longest", Until::kLongest, "When every input has ended."},
@@ -130,6 +130,10 @@ class Mix final : public Filter {
   absl::Status Configure() override {
     StreamFormat& format = output().mutable_format();
     format.time_base = {1, format.sample_rate};
+    int endless = 0;
+    for (int i = 0; i < inputs_; ++i) endless += input(i).format().endless ? 1 : 0;
+    if (until_ != Until::kFirst)
+      format.endless = endless >= (until_ == Until::kLongest ? 1 : inputs_);
     return OptionsChanged();
   }
 

@@ -57,6 +57,7 @@ class Resample final : public Filter {
     StreamFormat& out = output().mutable_format();
     out.time_base = {1, out.sample_rate};
     idle_ = !tuned_ && FrameShape::Of(input().format()) == FrameShape::Of(out);
+    output().spec().yield = idle_ ? Yield::kGiven : Yield::kNew;
     if (!idle_) return resampler_.Open(input().format(), out);
     input().ForwardBuffers(output());
     return absl::OkStatus();

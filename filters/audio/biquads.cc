@@ -57,7 +57,7 @@ class BiquadFilter : public Filter {
  protected:
   BiquadFilter() {
     AddInput({.type = MediaType::kAudio});
-    AddOutput({.type = MediaType::kAudio});
+    AddOutput({.type = MediaType::kAudio, .yield = Yield::kNew});
     AddEnableOption();
   }
 

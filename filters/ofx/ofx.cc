@@ -289,6 +289,10 @@ absl::Status OfxFilter::ChooseOutput() {
   if (input_count() == 0 || rate_.value() != setup_.sources[0].frame_rate)
     out.time_base = rate_.inverse();
   out.frame_rate = rate_;
+  out.endless = !setup_.duration;
+  for (int i = 0; i < input_count(); ++i)
+    out.endless = out.endless && input(i).format().endless && !preferences.time_domain;
+  if (input_count() == 0) output().spec().yield = Yield::kNew;
   if (output().layout().gray()) out.color.range = AVCOL_RANGE_JPEG;
   return absl::OkStatus();
 }

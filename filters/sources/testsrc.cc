@@ -110,6 +110,7 @@ enum class Variant : std::uint8_t { kRgb24, kAnyFormat };
 class TestCard final : public PaintedSource {
  public:
   explicit TestCard(Variant variant) : variant_(variant) {
+    output().spec().yield = Yield::kNew;
     if (variant == Variant::kRgb24) {
       options().Add("decimals|n", &decimals_, "Decimals in the time shown.").Range(0, 17);
     } else {

@@ -89,6 +89,7 @@ class Concat final : public Filter {
         const InputPad pad = InputOf(segment, stream);
         const StreamFormat& in = pad.format();
         if (in.frame_rate != out.frame_rate) out.frame_rate = {};
+        out.endless = out.endless || in.endless;
         if (!out.sample_aspect.known()) out.sample_aspect = in.sample_aspect;
         if (!unsafe_) FGRAPH_RETURN_IF_ERROR(CheckPictures(pad, out));
         if (in.size() == out.size()) pad.ForwardBuffers(output(stream));

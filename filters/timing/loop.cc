@@ -47,6 +47,9 @@ class Loop final : public Filter {
       Log(LogLevel::kWarning, "nothing is repeated, as size is 0; set it to a number of frames");
       repeats_ = 0;
     }
+    // An input may end before a later section starts, and then nothing is repeated.
+    if (repeats_ < 0 && (time_ ? time_->microseconds <= 0 : start_ <= 1))
+      output().mutable_format().endless = true;
     clock_ = FrameClock(input().format(), input().format().time_base);
     return absl::OkStatus();
   }

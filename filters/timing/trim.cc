@@ -51,6 +51,8 @@ class Trim final : public Filter {
     if (end_pts_ == kNoTime) end_pts_.reset();
     if (start_) start_pts_ = std::min(Ticks(*start_), start_pts_.value_or(kMaxTicks));
     if (end_) end_pts_ = std::max(Ticks(*end_), end_pts_.value_or(-kMaxTicks));
+    if (end_pts_ || end_index_ || duration_.microseconds > 0)
+      output().mutable_format().endless = false;
     input().ForwardBuffers(output());
     return absl::OkStatus();
   }

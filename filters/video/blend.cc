@@ -137,6 +137,9 @@ class Blender {
     kernel_ = planes != 0 ? std::make_shared<ModeKernel>(planes, blendings, layout.depth) : nullptr;
   }
 
+  // Whether Blend() writes on the top frame.
+  bool writes() const { return !formulas_.empty(); }
+
   // `top` came by `pad`. `n` and `t` are for expressions.
   absl::StatusOr<Frame> Blend(const InputPad& pad, Frame top, Frame bottom, std::int64_t n,
                               double t) {
@@ -184,6 +187,7 @@ class Blend final : public SyncFilter {
   Blend() {
     const InputPad top = AddSyncedInput({.name = "top"}, kMain);
     AddSyncedInput({.name = "bottom"}, kSecondary).MatchColor(top);
+    output().spec().yield = Yield::kPending;
   }
 
  private:
@@ -206,6 +210,7 @@ class Blend final : public SyncFilter {
 
   absl::Status OptionsChanged() override {
     blender_.Configure(input().layout());
+    input().spec().in_place = blender_.writes();
     return absl::OkStatus();
   }
 
@@ -223,7 +228,7 @@ class TemporalBlend final : public Filter {
  public:
   TemporalBlend() {
     AddInput({.min_perms = Perms::kRead | Perms::kPreserve | Perms::kReuse});
-    AddOutput();
+    AddOutput({.yield = Yield::kPending});
     AddEnableOption();
   }
 
@@ -237,6 +242,7 @@ class TemporalBlend final : public Filter {
 
   absl::Status OptionsChanged() override {
     blender_.Configure(input().layout());
+    input().spec().in_place = blender_.writes();
     return absl::OkStatus();
   }
 

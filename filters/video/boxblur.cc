@@ -18,6 +18,7 @@ class BoxBlur final : public FrameFilter {
  public:
   BoxBlur() {
     input().spec().min_perms = Perms::kNone;
+    output().spec().yield = Yield::kPending;
     for (Group* group : {&luma_, &chroma_, &alpha_}) {
       const std::string_view name = group->name;
       const bool luma = group == &luma_;

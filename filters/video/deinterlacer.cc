@@ -82,6 +82,7 @@ kernels::FieldRows MissingRow::Neighbors(const Offsets& offsets) const {
 }
 
 Deinterlacer::Deinterlacer() {
+  output().spec().yield = Yield::kPending;
   SetWindow(1, 1);
   // ffmpeg evaluates `enable` as a frame arrives, which is when it filters the one before.
   SetEnableOffset(1);

@@ -55,6 +55,7 @@ class GaussianBlur final : public FrameFilter {
              .depth = input().layout().depth};
     scratch_.reset();
     if (planes_ == 0 || (sigma_ == 0 && vertical_sigma == 0)) return absl::OkStatus();
+    output().spec().yield = Yield::kNew;
     scratch_ = hwy::AllocateAligned<std::uint8_t>(blur_.ScratchBytes(input().format().size()));
     return scratch_ ? absl::OkStatus() : absl::ResourceExhaustedError("out of memory");
   }

@@ -44,7 +44,7 @@ class Denoise3d final : public Filter {
  public:
   Denoise3d() {
     AddInput();
-    AddOutput();
+    AddOutput({.yield = Yield::kNew});
     const auto add = [&](std::string_view name, double* strength, std::string_view help) {
       options().Add(name, strength, help).Range(0, std::numeric_limits<double>::max()).Runtime();
     };

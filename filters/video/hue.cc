@@ -47,6 +47,7 @@ class Hue final : public FrameFilter {
  public:
   Hue() {
     input().spec().min_perms = Perms::kNone;
+    output().spec().yield = Yield::kPending;
     options().Add("h", &degrees_, "The angle by which hues turn, in degrees.").Runtime();
     options().Add("s", &saturation_, "The gain of chroma, from -10 to 10.").Runtime();
     options().Add("H", &radians_, "The angle in radians, in place of h.").Runtime();

@@ -71,6 +71,10 @@ class PadPicture final : public Filter {
     out.width = across_.canvas;
     out.height = down_.canvas;
     paint_ = Paint(color_, out);
+    if (out.size() != input().format().size()) {
+      input().spec().in_place = true;
+      output().spec().yield = Yield::kNew;
+    }
     input().ForwardBuffers(output(), {.x = across_.start, .y = down_.start});
     return absl::OkStatus();
   }

@@ -133,6 +133,12 @@ class Rotate final : public FrameFilter {
     StreamFormat& out = output().mutable_format();
     out.width = static_cast<int>(width);
     out.height = static_cast<int>(height);
+    // A frame passes as it is at an angle of 0, which one that varies with time may reach.
+    const double angle = Expression(scope_, angle_.text()).Eval();
+    if (out.size() != input().format().size() ||
+        (std::isfinite(angle) && QuarterTurns(angle, out.size(), out.size()) != 0)) {
+      output().spec().yield = Yield::kNew;
+    }
 
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame row,
                             WritableFrame::Allocate({out.pixel_format, out.width, 1}));

@@ -58,6 +58,7 @@ class Transpose final : public FrameFilter {
     if (idle_) {
       input().ForwardBuffers(output());
     } else {
+      output().spec().yield = Yield::kNew;
       std::swap(out.width, out.height);
       if (out.sample_aspect.known()) out.sample_aspect = out.sample_aspect.inverse();
     }

@@ -120,7 +120,7 @@ class Xfade final : public Filter {
   Xfade() {
     const InputPad first = AddInput({.name = "main", .min_perms = Perms::kRead | Perms::kPreserve});
     AddInput({.name = "xfade"}).MatchColor(first);
-    AddOutput();
+    AddOutput({.yield = Yield::kPending});
     [this]<int... kIndex>(std::integer_sequence<int, kIndex...>) {
       options().AddChoice("transition", &number_,
                           {{kTransitions[kIndex].name, kIndex + kCustom}...},
@@ -168,6 +168,7 @@ class Xfade final : public Filter {
                      "; put fps=", rate, " before the second");
     }
     for (int i = 0; i < 2; ++i) clocks_[i] = FrameClock(input(i).format(), time_base());
+    output().mutable_format().endless = input(1).format().endless;
     return absl::OkStatus();
   }
 

@@ -17,6 +17,11 @@ absl::Status FrameFilter::FilterFrame(int /*input*/, Frame frame) {
   return absl::OkStatus();
 }
 
+InPlaceFilter::InPlaceFilter(MediaType type) : FrameFilter(type) {
+  input().spec().in_place = true;
+  output().spec().yield = Yield::kNew;
+}
+
 absl::StatusOr<Frame> InPlaceFilter::Process(Frame frame) {
   FGRAPH_ASSIGN_OR_RETURN(WritableFrame writable, input().MakeWritable(std::move(frame)));
   FGRAPH_RETURN_IF_ERROR(Modify(writable));

@@ -1,10 +1,17 @@
 #include "fgraph/kernel_filter.h"
 
+#include "graph/node.h"
+
 namespace fgraph {
 
 KernelFilter::KernelFilter() {
   input().spec().min_perms = Perms::kNone;
   output().spec().yield = Yield::kPending;
+}
+
+void KernelFilter::SetKernel(Kernel kernel) {
+  internal::Node::Of(*this).outlets[0]->always_pending = kernel != nullptr;
+  kernel_ = std::move(kernel);
 }
 
 absl::Status KernelFilter::BeginFrame(FrameInfo& /*info*/) { return absl::OkStatus(); }

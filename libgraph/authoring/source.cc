@@ -41,7 +41,7 @@ absl::StatusOr<Flow> VideoSource::RequestFrame(int /*output*/) {
   return Flow::kProgress;
 }
 
-AudioSource::AudioSource() { AddOutput({.type = MediaType::kAudio}); }
+AudioSource::AudioSource() { AddOutput({.type = MediaType::kAudio, .yield = Yield::kNew}); }
 
 void AudioSource::SetDuration(Duration duration) {
   duration_ = duration;

@@ -45,18 +45,27 @@ InputPad SyncFilter::AddSyncedInput(InputSpec spec, Policy policy) {
   return AddInput(std::move(spec));
 }
 
-void SyncFilter::Start() {
+absl::Status SyncFilter::PreConfigure() {
+  if (std::ssize(lanes_) != input_count())
+    return Failed("its inputs must come from AddSyncedInput()");
+  bool led_for_ever = false;
+  bool may_stop = false;
   const bool pass = !repeat_last_ || eof_action_ == EofAction::kPass;
   const bool end_all = shortest_ || eof_action_ == EofAction::kEndAll;
   for (int i = 0; i < input_count(); ++i) {
     Policy& policy = lanes_[i].policy;
     if (pass && i > 0) policy = {0, policy.before, Outside::kNothing};
     if (end_all) policy.after = Outside::kStop;
+    const bool endless = input(i).format().endless;
+    may_stop = may_stop || (!endless && policy.after == Outside::kStop);
     if (policy.rank == 0) continue;
+    led_for_ever = led_for_ever || endless;
     const Rational own = input(i).format().time_base;
     time_base_ = time_base_.known() ? CommonTimeBase(time_base_, own) : own;
   }
   if (!time_base_.known()) time_base_ = input().format().time_base;
+  output().mutable_format().endless = led_for_ever && !may_stop;
+  return absl::OkStatus();
 }
 
 absl::Status SyncFilter::FilterFrame(int input_index, Frame frame) {
@@ -124,9 +133,6 @@ bool SyncFilter::AdvanceLanes(int leading_rank) {
 }
 
 absl::StatusOr<Flow> SyncFilter::RequestFrame(int /*output*/) {
-  if (std::ssize(lanes_) != input_count())
-    return Failed("its inputs must come from AddSyncedInput()");
-  if (!time_base_.known()) Start();
   for (;;) {
     if (const int needed = NeededInput(); needed >= 0) return input(needed).Request();
     const int rank = LeadingRank();

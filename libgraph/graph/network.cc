@@ -96,6 +96,7 @@ absl::Status Network::Connect(Outlet& from, Inlet& to) {
   Node* tee = taken->node;
   if (!tee->role.tee) {
     tee = &Adopt(std::make_unique<Tee>(from.type()), Cat("fork of ", from.node->name));
+    tee->reason = "the stream has more than one user";
     tee->scaler_flags = from.node->scaler_flags;
     Join(from, *tee->inlets[0]);
     Join(tee->AddOutlet({.type = from.type()}), *taken);
@@ -172,6 +173,8 @@ absl::Status Network::Start() {
   FGRAPH_RETURN_IF_ERROR(Settle());
   FGRAPH_ASSIGN_OR_RETURN(const std::vector<Node*> order, Sort());
   PlanBuffers(order);
+  if (context_.options.fusion) PlanFusion(order);
+  PredictCopies(order);
   scheduler_ = std::make_unique<Scheduler>(context_, order);
   context_.scheduler = scheduler_.get();
   return absl::OkStatus();

@@ -13,6 +13,13 @@ namespace fgraph::internal {
 // `order` is that of Network::Sort().
 void PlanBuffers(const std::vector<Node*>& order);
 
+// Marks the links that lie between two filters with kernels, and have nothing else between those
+// that needs samples.
+void PlanFusion(const std::vector<Node*>& order);
+
+// Gives a reason to each link that may have to copy frames. The other two plans come first.
+void PredictCopies(const std::vector<Node*>& order);
+
 // Follows InputPad::MatchColor() upstream, through filters with one input and one output.
 class ColorLeaders {
  public:

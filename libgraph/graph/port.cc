@@ -96,9 +96,7 @@ bool Outlet::Fits(const Frame& frame) const {
 }
 
 bool Outlet::CanPassPending(const Frame& frame) const {
-  const Inlet* to = link->to;
-  return node->context().options.fusion && to != nullptr && to->spec.min_perms == Perms::kNone &&
-         !to->allocator && Fits(frame) && Recipe::Of(frame)->source.Has(Perms::kPreserve);
+  return link->fuses && Fits(frame) && Recipe::Of(frame)->source.Has(Perms::kPreserve);
 }
 
 absl::Status Outlet::Push(Frame frame) {

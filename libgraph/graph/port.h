@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "fgraph/pad.h"
@@ -33,6 +34,8 @@ struct Link {
   StreamFormat format;
   ColorSpace preferred_color;
   std::optional<BufferPlan> plan;
+  bool fuses = false;       // Pending frames may pass.
+  std::string copy_reason;  // As in LinkInfo.
   std::atomic<std::int64_t> copies = 0;
   std::atomic<std::int64_t> fused = 0;
 };
@@ -99,6 +102,8 @@ class Outlet final : public Port {
   absl::Status End(std::int64_t time);
 
   OutputSpec spec;
+  // With Yield::kPending: the filter has a kernel in hand, so no frame passes it unchanged.
+  bool always_pending = false;
   std::vector<Frame> outbox;
 
  private:

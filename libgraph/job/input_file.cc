@@ -304,7 +304,9 @@ absl::StatusOr<Outlet*> InputFile::Decode(AVStream& stream) {
   if (TypeOf(stream) == MediaType::kVideo) {
     FGRAPH_ASSIGN_OR_RETURN(settings.rate, options_.GetAs<FrameRate>("r", {file_, &stream}));
   }
+  const std::string reason = Cat("to decode ", codec->codec->name);
   FGRAPH_ASSIGN_OR_RETURN(auto decoder, Decoder::Open(std::move(codec), *file_, stream, settings));
+  Node::Of(*decoder).reason = reason;
   FGRAPH_ASSIGN_OR_RETURN(Outlet * packets, Packets(stream));
   Pipeline line(*network_, *packets);
   FGRAPH_RETURN_IF_ERROR(line.Append(std::move(decoder), NameOf(stream)));

@@ -128,6 +128,7 @@ class StreamBuilder {
       }
     }
     FGRAPH_RETURN_IF_ERROR(line.Append(std::make_unique<Copier>(*source_.stream, settings), name_));
+    line.end().node->reason = "to copy the stream";
     FGRAPH_RETURN_IF_ERROR(KeepToShortest(line));
     return Mux(line, /*copied=*/true);
   }
@@ -154,8 +155,10 @@ class StreamBuilder {
     if (video) FGRAPH_RETURN_IF_ERROR(SizeAndPace(line, *codec, settings, graph.has_value()));
     FGRAPH_RETURN_IF_ERROR(KeepToShortest(line));
     FGRAPH_RETURN_IF_ERROR(KeepSideData());
+    const std::string reason = Cat("to encode with ", codec->codec->name);
     FGRAPH_RETURN_IF_ERROR(line.Append(
         std::make_unique<Encoder>(std::move(codec), *stream_.stream, std::move(settings)), name_));
+    line.end().node->reason = reason;
     return Mux(line, /*copied=*/false);
   }
 

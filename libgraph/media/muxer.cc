@@ -1,6 +1,7 @@
 #include "media/muxer.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <string_view>
 
 #include "graph/node.h"
@@ -54,7 +55,11 @@ absl::Status Muxer::Configure() {
         endless || (input(i).format().endless && !(cuts_sparse_ && IsSparse(*lanes_[i].stream)));
     limited = limited || lanes_[i].frame_limit;
   }
-  if (endless && !limited && !path_.empty() && (file_->oformat->flags & AVFMT_NOFILE) == 0) {
+  std::error_code ignored;
+  const bool on_disk = !path_.empty() && !std::filesystem::is_other(path_, ignored);
+  const bool grows = (file_->oformat->flags & AVFMT_NOFILE) == 0 ||
+                     (IsFormat(*file_, "image2") && av_filename_number_test(path_.c_str()) != 0);
+  if (endless && !limited && on_disk && grows) {
     Log(LogLevel::kWarning,
         "a stream never ends, so the file will grow until the job is stopped; -t or -shortest "
         "ends it");

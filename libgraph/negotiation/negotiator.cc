@@ -136,6 +136,30 @@ std::string Disagreement(const Link& link) {
   return text;
 }
 
+// Every property on which the ends of a link disagree, in brief, and who is behind the demand.
+std::string ReasonToConvert(const Link& link) {
+  const Node& taker = *link.to->node;
+  std::string text;
+  ForEachProperty(link.from->type(), [&]<class T> {
+    if (Compatible<T>(link)) return;
+    const SharedList<T>& given = ListOf<T>(*link.from);
+    const SharedList<T>& taken = ListOf<T>(*link.to);
+    const char* unit = std::is_same_v<T, int> ? " Hz" : "";
+    text += Cat(text.empty() ? "" : "; ", "'", taker.name, "' ");
+    if (taken.settled()) {
+      text += Cat("needs ", taken.values[0], unit);
+    } else if (given.settled()) {
+      text += Cat("cannot take ", given.values[0], unit);
+    } else {
+      text += Cat("cannot take what comes from ", Names(given.narrowed_by));
+    }
+    std::vector<const Node*> others = taken.narrowed_by;
+    std::erase(others, &taker);
+    if (!others.empty()) text += Cat(", because of ", Names(others));
+  });
+  return text;
+}
+
 enum class Pass : std::uint8_t {
   kKeep,     // Keep any input's format where the list has it.
   kNearest,  // Otherwise lose as little of the first input's as can be.
@@ -276,7 +300,9 @@ absl::Status Negotiator::MergeLink(Inlet& inlet) {
       network_->registry().converter(inlet.type()).empty()) {
     return place.Annotate(Invalid(disagreement, "; no converter is inserted, so add one"));
   }
+  std::string reason = ReasonToConvert(link);
   FGRAPH_ASSIGN_OR_RETURN(Node * converter, network_->InsertConverter(inlet));
+  converter->reason = std::move(reason);
   FGRAPH_ASSIGN_OR_RETURN(const bool done, Query(*converter));
   for (const Link* half : {&link, inlet.link}) {
     if (!done || !Compatible(*half)) {

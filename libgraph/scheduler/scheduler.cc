@@ -145,7 +145,8 @@ std::vector<LinkInfo> Scheduler::links() {
   for (const Channel& channel : channels_) {
     if (channel.to == nullptr) continue;
     links.push_back({channel.from->node->name, channel.to->node->name, channel.link->format,
-                     channel.frames, channel.link->copies, channel.peak, channel.link->fused});
+                     channel.frames, channel.link->copies, channel.peak, channel.link->fused,
+                     channel.link->fuses, channel.link->copy_reason});
   }
   return links;
 }

@@ -5,6 +5,7 @@
 
 #include "fgraph/endpoints.h"
 #include "filters/ofx/ofx.h"
+#include "support/probe.h"
 #include "support/run.h"
 
 namespace fgraph::testing {
@@ -104,12 +105,14 @@ struct Trial {
   bool awkward = false;
   int threads = 1;
   std::size_t frame_limit = 12;
+  // The graph's text on either side of the filter.
+  std::string before = {};
+  std::string after = {};
 };
 
 class EveryFilter : public ::testing::TestWithParam<std::string> {
  protected:
-  // All that came out, or the error.
-  absl::StatusOr<std::string> Run(const Trial& trial) const {
+  Outcome Try(const Trial& trial) const {
     std::vector<Clip> inputs;
     for (const InputSpec& pad : info_.inputs) {
       const StreamFormat format =
@@ -124,12 +127,17 @@ class EveryFilter : public ::testing::TestWithParam<std::string> {
     }
     RunOptions options = {.threads = trial.threads, .frame_limit = trial.frame_limit};
     for (const OutputSpec& pad : info_.outputs) options.outputs.push_back({.type = pad.type});
-    std::string graph = GetParam() + Arguments(GetParam());
+    std::string graph = Cat(trial.before, GetParam(), Arguments(GetParam()), trial.after);
     if (info_.outputs.empty()) {
       graph = Cat(inputs[0].format.type() == MediaType::kVideo ? "" : "a", "split[out0],", graph);
     }
+    options.registry = With({{"writer", Writer()}});
+    return RunGraph(graph, std::move(inputs), options);
+  }
 
-    const Outcome outcome = RunGraph(graph, std::move(inputs), options);
+  // All that came out, or the error.
+  absl::StatusOr<std::string> Run(const Trial& trial) const {
+    const Outcome outcome = Try(trial);
     FGRAPH_RETURN_IF_ERROR(outcome.status);
     std::string story;
     for (const Clip& clip : outcome.outputs)
@@ -203,6 +211,25 @@ TEST_P(EveryFilter, SurvivesEarlyEnds) {
     EXPECT_TRUE(IsOk(Run({.lengths = lengths}))) << ToString(lengths);
   }
   for (const std::size_t wanted : {0, 1}) EXPECT_TRUE(IsOk(Run({.frame_limit = wanted})));
+}
+
+TEST_P(EveryFilter, FusesAndCopiesAsPlanned) {
+  const bool makes_video = !info_.outputs.empty() && info_.outputs[0].type == MediaType::kVideo;
+  const std::vector<std::string> nothing = {""};
+  const std::vector<std::string> befores = {"", "hflip,",
+                                            "split[spare][used];[spare]nullsink;[used]", "fps=25,"};
+  const std::vector<std::string> afters = {",hflip", ",pad=iw+8:ih+8:4:4", ",writer"};
+  for (const std::string& before : makes_video&& Takes(MediaType::kVideo) ? befores : nothing) {
+    for (const std::string& after : makes_video ? afters : nothing) {
+      const Outcome outcome = Try({.size = {32, 16}, .before = before, .after = after});
+      ASSERT_TRUE(IsOk(outcome.status));
+      for (const LinkInfo& link : outcome.links) {
+        SCOPED_TRACE(Cat(before, GetParam(), after, ": ", link.from, " -> ", link.to));
+        EXPECT_EQ(link.fuses, link.fused > 0);
+        EXPECT_TRUE(link.copies == 0 || !link.copy_reason.empty());
+      }
+    }
+  }
 }
 
 TEST_P(EveryFilter, ExplainsItself) {

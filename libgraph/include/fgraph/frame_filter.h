@@ -28,7 +28,7 @@ class FrameFilter : public Filter {
 // Changes each frame where it lies. A frame that others share is copied first.
 class InPlaceFilter : public FrameFilter {
  protected:
-  using FrameFilter::FrameFilter;
+  explicit InPlaceFilter(MediaType type = MediaType::kVideo);
 
   virtual absl::Status Modify(WritableFrame& frame) = 0;
 

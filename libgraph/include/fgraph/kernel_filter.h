@@ -15,7 +15,7 @@ class KernelFilter : public FrameFilter {
 
   // Sets what is done to frames from now on; null passes them unchanged. Call it from Configure(),
   // or from BeginFrame() if the kernel varies.
-  void SetKernel(Kernel kernel) { kernel_ = std::move(kernel); }
+  void SetKernel(Kernel kernel);
 
   // A frame is about to be filtered, and will have this info.
   virtual absl::Status BeginFrame(FrameInfo& info);

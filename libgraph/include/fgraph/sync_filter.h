@@ -65,9 +65,9 @@ class SyncFilter : public Filter {
     bool drained = false;  // No frame is to come.
   };
 
+  absl::Status PreConfigure() final;
   absl::StatusOr<Flow> RequestFrame(int output) final;
   absl::Status FilterFrame(int input, Frame frame) final;
-  void Start();
   int NeededInput();
   int LeadingRank() const;
   bool MustStop() const;
