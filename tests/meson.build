@@ -37,6 +37,7 @@ suites = {
   'command': [
     'tools/command_test.cc',
     'tools/examples_test.cc',
+    'tools/inspecting_test.cc',
     'tools/streams_test.cc',
     'tools/times_test.cc',
   ],

@@ -4,13 +4,33 @@ fgraph = executable(
     'command/arguments.cc',
     'command/console.cc',
     'command/cpu_flags.cc',
+    'command/explain.cc',
+    'command/graph_file.cc',
     'command/help.cc',
     'command/main.cc',
+    'command/manual.cc',
+    'command/monitor.cc',
+    'command/report.cc',
     'command/signals.cc',
   ],
   cpp_args: '-DFGRAPH_VERSION="@0@"'.format(meson.project_version()),
-  dependencies: [fgraph_dep, highway],
+  dependencies: [fgraph_dep, avcodec, avformat, highway],
   install: true,
+)
+
+if meson.can_run_host_binaries()
+  custom_target(
+    output: 'fgraph.1',
+    command: [fgraph, '-h', 'man'],
+    capture: true,
+    install: true,
+    install_dir: get_option('mandir') / 'man1',
+  )
+endif
+install_data(
+  configure_file(input: 'completion.bash', output: 'completion.bash', copy: true),
+  rename: 'fgraph',
+  install_dir: get_option('datadir') / 'bash-completion' / 'completions',
 )
 
 alias_target('programs', fgraph, ofxhost.get_variable('worker'), bundles['fgraph'])

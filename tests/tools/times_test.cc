@@ -109,9 +109,7 @@ TEST_F(Times, ShortestCutsToTheSampleWhateverTheEncodersHold) {
 
 TEST_F(Times, WarnsOfAFileThatCannotEnd) {
   const auto says = [&](std::string_view arguments) {
-    return Shell(Cat("timeout 20 '", Built("tools/fgraph"), "' -y ", arguments,
-                     " -c:v mpeg4 -f nut /dev/full"))
-        .err;
+    return Fgraph(Cat("-explain ", arguments, " -c:v mpeg4 out.nut")).err;
   };
   Ffmpeg("-i av.mkv -frames:v 1 still.png");
   for (const char* endless : {"-f lavfi -i color", "-loop 1 -i still.png -i av.mkv -map 0 -map 1:a",

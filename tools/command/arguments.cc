@@ -13,7 +13,7 @@ namespace {
 
 using Action = Arguments::Action;
 
-absl::Status SetVerbosity(const std::string& value, Arguments& arguments) {
+absl::Status SetVerbosity(std::string_view value, LogSettings& log) {
   struct Level {
     std::string_view name;
     int number;
@@ -34,10 +34,48 @@ absl::Status SetVerbosity(const std::string& value, Arguments& arguments) {
   const bool numeric = ParseValue(value, &number).ok();
   for (const Level& level : kLevels) {
     if (level.name != value && !(numeric && number < level.number + 8)) continue;
-    arguments.verbosity = level.verbosity;
+    log.verbosity = level.verbosity;
     return absl::OkStatus();
   }
   return Invalid("'", value, "' is not one of quiet, error, warning, info, verbose, debug");
+}
+
+// Flags, each with an optional sign, and then a level: "repeat+level+verbose", "-repeat", "-8".
+absl::Status SetLogging(const std::string& value, Arguments& arguments) {
+  std::string_view rest = value;
+  const auto take = [&](std::string_view name, bool& flag) {
+    const bool off = rest.starts_with('-');
+    const std::string_view word = rest.substr(off || rest.starts_with('+') ? 1 : 0);
+    if (!word.starts_with(name)) return false;
+    flag = !off;
+    rest = word.substr(name.size());
+    return true;
+  };
+  while (take("repeat", arguments.log.repeat) || take("level", arguments.log.tagged)) {
+    if (rest.empty()) return absl::OkStatus();
+  }
+  return SetVerbosity(rest.substr(rest.starts_with('+') ? 1 : 0), arguments.log);
+}
+
+absl::Status SetStatsPeriod(const std::string& value, Arguments& arguments) {
+  Duration period;
+  FGRAPH_RETURN_IF_ERROR(ParseValue(value, &period));
+  if (period.microseconds <= 0) return Invalid("it must be more than 0; -nostats shows none");
+  arguments.stats_period = period;
+  return absl::OkStatus();
+}
+
+template <std::optional<std::string> Arguments::* kUrl>
+absl::Status SetUrl(const std::string& value, Arguments& arguments) {
+  if (value.empty()) return Invalid("name a file, or - for the standard output");
+  arguments.*kUrl = value;
+  return absl::OkStatus();
+}
+
+template <auto kFlag, bool kValue = true>
+absl::Status SetFlag(const std::string& /*value*/, Arguments& arguments) {
+  arguments.*kFlag = kValue;
+  return absl::OkStatus();
 }
 
 absl::Status SetThreads(const std::string& value, Arguments& arguments) {
@@ -62,6 +100,7 @@ absl::Status AddGraph(const std::string& value, Arguments& arguments) {
 
 absl::Status AddGraphFile(const std::string& path, Arguments& arguments) {
   FGRAPH_ASSIGN_OR_RETURN(const std::string text, ReadTextFile(path));
+  arguments.scripts.push_back(path);
   return AddGraph(text, arguments);
 }
 
@@ -102,13 +141,28 @@ constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
     {"start_at_zero", "", "With -copyts, count from the start of each file.",
      SetJobFlag<&JobSpec::start_at_zero>},
     {"vsync", "MODE", "The -fps_mode of every output.", SetSync},
-    {"v|loglevel", "LEVEL", "quiet, error, warning, info, verbose or debug.", SetVerbosity},
-    {"nostdin|hide_banner|nostats", "", "Always so: no questions, banner or running figures.",
-     AlreadySo},
+    {"v|loglevel", "LEVEL",
+     "quiet, error, warning, info, verbose or debug. Before it, repeat+ shows repeated messages "
+     "and level+ tags each with its level.",
+     SetLogging},
+    {"stats", "", "Show how far the job is, at any -loglevel.", SetFlag<&Arguments::stats>},
+    {"nostats", "", "Do not show it.", SetFlag<&Arguments::stats, false>},
+    {"stats_period", "TIME", "How often to show it, and to write -progress.", SetStatsPeriod},
+    {"progress", "URL", "Write key=value lines on the job's progress, for programs.",
+     SetUrl<&Arguments::progress_url>},
+    {"explain", "", "Show formats, conversions, fusion and copies, and run nothing.",
+     SetFlag<&Arguments::explain>},
+    {"graph_out", "FILE", "Write the same for Graphviz, or as JSON if the name ends in .json.",
+     SetUrl<&Arguments::graph_url>},
+    {"profile_filters", "", "End with each filter's time, frames, copies and peak queue.",
+     SetFlag<&Arguments::profile>},
+    {"nostdin|hide_banner", "", "Always so: there are no questions and no banner.", AlreadySo},
     {"filters", "", "List the filters.", SetAction<Action::kListFilters>},
     {"ofx_plugins", "", "List the OpenFX plugins, and those that cannot be loaded.",
      SetAction<Action::kListPlugins>},
-    {"h|help|-help|?", "[filter=NAME|ofx=PLUGIN]", "Show this, a filter's options, or a plugin's.",
+    {"h|help|-help|?", "[TOPIC]",
+     "Show help: on filter=NAME or ofx=PLUGIN; options, for a bare list; or man, for the manual "
+     "page's source.",
      SetAction<Action::kHelp>},
     {"version|-version", "", "Show the version.", SetAction<Action::kVersion>},
 });
@@ -153,6 +207,9 @@ class Parser {
     if (arguments_->job.outputs.empty()) {
       return Invalid("there is no output file; to discard the result, end with: -f null -");
     }
+    if (arguments_->explain && arguments_->profile) {
+      return Invalid("-profile_filters measures a run, and -explain runs nothing; drop one");
+    }
     for (FileSpec& output : arguments_->job.outputs) {
       const std::vector<FileOption>& defaults = arguments_->for_every_output;
       output.options.insert(output.options.begin(), defaults.begin(), defaults.end());
@@ -189,6 +246,7 @@ class Parser {
     if (has_value && words_.empty()) return Invalid(word, " needs a value");
     std::string value = has_value ? Take() : "";
     if (from_file) {
+      arguments_->scripts.push_back(value);
       FGRAPH_ASSIGN_OR_RETURN(value, ReadTextFile(value));
       while (value.ends_with('\n')) value.pop_back();
     }

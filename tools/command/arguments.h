@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,12 +14,25 @@ namespace fgraph::command {
 
 enum class Verbosity : std::uint8_t { kQuiet, kError, kWarning, kInfo, kVerbose, kDebug };
 
+struct LogSettings {
+  Verbosity verbosity = Verbosity::kInfo;
+  bool repeat = false;  // Whether a message is shown again straight after itself.
+  bool tagged = false;  // Whether each starts with its level, as in "[info]".
+};
+
 struct Arguments {
   enum class Action : std::uint8_t { kRun, kHelp, kListFilters, kListPlugins, kVersion };
 
   Action action = Action::kRun;
   std::string help_topic;
-  Verbosity verbosity = Verbosity::kInfo;
+  LogSettings log;
+  std::optional<bool> stats;
+  std::optional<Duration> stats_period;
+  std::optional<std::string> progress_url;
+  std::optional<std::string> graph_url;
+  bool explain = false;
+  bool profile = false;
+  std::vector<std::string> scripts;  // The files that options were read from.
   GraphOptions graph;
   JobSpec job;
   std::vector<FileOption> for_every_output;

@@ -10,6 +10,11 @@ extern "C" {
 namespace fgraph::command {
 namespace {
 
+constexpr std::string_view kEraseToEnd = "\x1b[K";
+
+// By Verbosity.
+constexpr std::array kTags = {"", "[error] ", "[warning] ", "[info] ", "[verbose] ", "[debug] "};
+
 // What libav calls information, such as an encoder's statistics, is detail here.
 Verbosity FromLibav(int level) {
   if (level <= AV_LOG_ERROR) return Verbosity::kError;
@@ -24,8 +29,9 @@ Console& Console::Get() {
   return console;
 }
 
-void Console::SetVerbosity(Verbosity verbosity) {
-  verbosity_ = verbosity;
+void Console::Configure(const LogSettings& settings) {
+  settings_ = settings;
+  const Verbosity verbosity = settings.verbosity;
   av_log_set_level(verbosity == Verbosity::kDebug     ? AV_LOG_DEBUG
                    : verbosity == Verbosity::kVerbose ? AV_LOG_INFO
                                                       : AV_LOG_WARNING);
@@ -61,14 +67,33 @@ void Console::Log(LogLevel level, std::string_view message) {
 }
 
 void Console::Write(Verbosity level, std::string_view message) {
-  if (level > verbosity_ || message == last_message_) return;
+  if (level > settings_.verbosity || (message == last_message_ && !settings_.repeat)) return;
   last_message_ = message;
-  const std::string line = Cat("fgraph: ", message, "\n");
-  if (holding_ && verbosity_ < Verbosity::kVerbose) {
+  const std::string line =
+      Cat(settings_.tagged ? kTags[static_cast<int>(level)] : "", "fgraph: ", message, "\n");
+  if (holding_ && settings_.verbosity < Verbosity::kVerbose) {
     held_ += line;
   } else {
-    std::fputs(line.c_str(), stderr);
+    Print(line);
   }
+}
+
+// In one write, so that nothing flickers.
+void Console::Print(std::string_view lines) {
+  const std::string text = footer_.empty() ? Cat(lines) : Cat("\r", kEraseToEnd, lines, footer_);
+  std::fputs(text.c_str(), stderr);
+}
+
+void Console::Show(std::string_view lines) {
+  const std::lock_guard lock(mutex_);
+  Print(lines);
+}
+
+void Console::SetFooter(std::string line) {
+  const std::lock_guard lock(mutex_);
+  if (line.empty() && footer_.empty()) return;
+  footer_ = std::move(line);
+  std::fputs(Cat("\r", footer_, kEraseToEnd).c_str(), stderr);
 }
 
 void Console::Release() {

@@ -19,19 +19,26 @@ class Console {
  public:
   static Console& Get();
 
-  void SetVerbosity(Verbosity verbosity);
+  void Configure(const LogSettings& settings);
   void Log(LogLevel level, std::string_view message);
   void Release();
   void ReportError(const absl::Status& status);
+
+  // Prints lines that were asked for by name, at any verbosity.
+  void Show(std::string_view lines);
+  // Keeps `line` at the foot of the terminal, below any messages; "" removes it. It must fit.
+  void SetFooter(std::string line);
 
  private:
   Console() = default;
 
   static void LogFromLibav(void* object, int level, const char* format, std::va_list values);
   void Write(Verbosity level, std::string_view message);
+  void Print(std::string_view lines);
 
   std::mutex mutex_;
-  Verbosity verbosity_ = Verbosity::kInfo;
+  LogSettings settings_;
+  std::string footer_;
   bool holding_ = true;
   std::string held_;
   std::string libav_line_;    // It may come in parts.

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "command/arguments.h"
+#include "command/manual.h"
 #include "fgraph/ofx.h"
 
 namespace fgraph::command {
@@ -29,25 +30,27 @@ std::string Entry(std::string_view term, std::string_view text) {
 
 std::string Usage() {
   std::string text =
-      "usage: fgraph [OPTION...] [[FILE-OPTION...] -i INPUT]... [[FILE-OPTION...] OUTPUT]...\n\n"
-      "Runs ffmpeg's filter graphs on video and audio files. For example:\n\n"
-      "  fgraph -i in.mp4 -vf scale=1280:-2,hflip -af volume=0.8 out.mp4\n\nOptions:\n";
-  for (const GlobalOption& option : GlobalOptions()) {
-    const std::vector<std::string_view> names = SplitList(option.names);
-    std::string also;
-    for (std::size_t i = 1; i < names.size(); ++i)
-      also += Cat(i == 1 ? " Also -" : ", -", names[i]);
-    text += Entry(Cat("-", names[0], " ", option.argument),
-                  Cat(option.help, also, also.empty() ? "" : "."));
-  }
+      Cat("usage: fgraph ", kSynopsis,
+          "\n\n"
+          "Runs ffmpeg's filter graphs on video and audio files. For example:\n\n"
+          "  fgraph -i in.mp4 -vf scale=1280:-2,hflip -af volume=0.8 out.mp4\n\nOptions:\n");
+  for (const HelpEntry& entry : GlobalOptionEntries()) text += Entry(entry.term, entry.text);
   text += "\nOptions of the next file. STREAMS is a specifier such as v, a or a:1.\n";
-  for (const FileOptionInfo& option : FileOptions()) {
-    text += Entry(Cat("-", option.name, option.per_stream ? "[:STREAMS] " : " ", option.argument),
-                  Cat(option.help, option.for_input ? "" : " Outputs only.",
-                      option.for_output ? "" : " Inputs only."));
+  for (const HelpEntry& entry : FileOptionEntries()) text += Entry(entry.term, entry.text);
+  return text;
+}
+
+// For the shell's completion: a line for each spelling, with any argument.
+std::string OptionList() {
+  std::string text = "-i INPUT\n";
+  const auto add = [&](std::string_view name, std::string_view argument) {
+    text += Cat("-", name, argument.empty() ? "" : " ", argument, "\n");
+  };
+  for (const GlobalOption& option : GlobalOptions()) {
+    for (const std::string_view name : SplitList(option.names)) add(name, option.argument);
   }
-  return text + Entry("-NAME[:STREAMS] VALUE",
-                      "Any option of the file's codecs or format, such as -crf 20.");
+  for (const FileOptionInfo& option : FileOptions()) add(option.name, option.argument);
+  return text;
 }
 
 template <class Spec>
@@ -115,10 +118,38 @@ std::string FilterHelp(const FilterInfo& filter) {
 
 }  // namespace
 
+std::vector<HelpEntry> GlobalOptionEntries() {
+  std::vector<HelpEntry> entries;
+  for (const GlobalOption& option : GlobalOptions()) {
+    const std::vector<std::string_view> names = SplitList(option.names);
+    std::string also;
+    for (std::size_t i = 1; i < names.size(); ++i)
+      also += Cat(i == 1 ? " Also -" : ", -", names[i]);
+    entries.push_back({Cat("-", names[0], " ", option.argument),
+                       Cat(option.help, also, also.empty() ? "" : ".")});
+  }
+  return entries;
+}
+
+std::vector<HelpEntry> FileOptionEntries() {
+  std::vector<HelpEntry> entries;
+  for (const FileOptionInfo& option : FileOptions()) {
+    entries.push_back(
+        {Cat("-", option.name, option.per_stream ? "[:STREAMS] " : " ", option.argument),
+         Cat(option.help, option.for_input ? "" : " Outputs only.",
+             option.for_output ? "" : " Inputs only.")});
+  }
+  entries.push_back(
+      {"-NAME[:STREAMS] VALUE", "Any option of the file's codecs or format, such as -crf 20."});
+  return entries;
+}
+
 absl::StatusOr<std::string> Help(const Registry& registry, std::string_view topic) {
   constexpr std::string_view kFilter = "filter=";
   constexpr std::string_view kPlugin = "ofx=";
   if (topic.empty() || topic == "long" || topic == "full") return Usage();
+  if (topic == "options") return OptionList();
+  if (topic == "man") return ManualPage(registry);
   if (topic.starts_with(kPlugin)) return DescribeOfxPlugin(topic.substr(kPlugin.size()));
   if (!topic.starts_with(kFilter))
     return Invalid("there is no help on '", topic, "'; try -h filter=NAME");

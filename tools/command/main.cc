@@ -7,16 +7,22 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "command/arguments.h"
 #include "command/console.h"
+#include "command/explain.h"
+#include "command/graph_file.h"
 #include "command/help.h"
+#include "command/monitor.h"
+#include "command/report.h"
 #include "command/signals.h"
 #include "fgraph/builtin.h"
 #include "fgraph/job.h"
 #include "fgraph/ofx.h"
 
 extern "C" {
-#include <libavutil/avutil.h>
+#include <libavcodec/avcodec.h>
+#include <libavformat/avformat.h>
 }
 
 namespace fgraph::command {
@@ -30,30 +36,69 @@ absl::Status Print(const absl::StatusOr<std::string>& text) {
   return text.status();
 }
 
-// Plugins print as they please. An output keeps the real standard output, and they get the error's.
-void ProtectStandardOutput(JobSpec& job) {
-  for (FileSpec& output : job.outputs) {
-    if (output.url != "-" && output.url != "pipe:" && output.url != "pipe:1") continue;
-    static const int kept = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    if (kept >= 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0) output.url = Cat("pipe:", kept);
+std::string Version() {
+  const auto line = [](std::string_view library, unsigned version) {
+    return Cat(library, " ", AV_VERSION_MAJOR(version), ".", AV_VERSION_MINOR(version), ".",
+               AV_VERSION_MICRO(version), "\n");
+  };
+  return Cat("fgraph version " FGRAPH_VERSION ", on the libraries of FFmpeg ", av_version_info(),
+             " (", avutil_license(), ")\n", line("libavutil", avutil_version()),
+             line("libavcodec", avcodec_version()), line("libavformat", avformat_version()));
+}
+
+// Plugins print as they please. `url` keeps the real standard output, and they get the error's.
+void ProtectStandardOutput(std::string& url) {
+  if (!IsStandardOutput(url)) return;
+  static const int kept = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  if (kept >= 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0) url = Cat("pipe:", kept);
+}
+
+absl::StatusOr<Job> OpenJob(Arguments& arguments) {
+  for (FileSpec& output : arguments.job.outputs) ProtectStandardOutput(output.url);
+  if (arguments.progress_url) ProtectStandardOutput(*arguments.progress_url);
+  if (arguments.graph_url) ProtectStandardOutput(*arguments.graph_url);
+  arguments.graph.logger = [](LogLevel level, std::string_view text) {
+    Console::Get().Log(level, text);
+  };
+  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job, arguments.graph));
+  Console::Get().Release();
+  if (const std::optional<std::string>& url = arguments.graph_url) {
+    const auto render = absl::EndsWithIgnoreCase(*url, ".json") ? GraphAsJson : GraphAsDot;
+    FGRAPH_RETURN_IF_ERROR(WriteReport(*url, render(job.nodes(), job.links())));
   }
+  return job;
+}
+
+absl::Status ExplainJob(Arguments& arguments) {
+  // No output is opened, so one that exists is safe.
+  arguments.job.overwrite = true;
+  const bool graph_instead = arguments.graph_url && IsStandardOutput(*arguments.graph_url);
+  std::string url = "-";
+  ProtectStandardOutput(url);
+  FGRAPH_ASSIGN_OR_RETURN(const Job job, OpenJob(arguments));
+  return graph_instead ? absl::OkStatus() : WriteReport(url, Explain(job.nodes(), job.links()));
 }
 
 absl::Status RunJob(Arguments& arguments) {
-  ProtectStandardOutput(arguments.job);
-  const auto log = [](LogLevel level, std::string_view text) { Console::Get().Log(level, text); };
-  arguments.graph.logger = log;
-  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job, arguments.graph));
-  Console::Get().Release();
+  const StatsStyle style = ChooseStatsStyle(arguments);
+  FGRAPH_ASSIGN_OR_RETURN(Job job, OpenJob(arguments));
+  std::optional<Report> progress;
+  if (arguments.progress_url) {
+    FGRAPH_ASSIGN_OR_RETURN(progress, Report::Open(*arguments.progress_url));
+  }
   const SignalWatch watch([&] { job.Stop(); });
+  Monitor monitor(job, style, arguments.stats_period, std::move(progress));
   absl::Status status = job.Run();
   if (watch.signalled())
     status.Update(absl::CancelledError("interrupted; what was read is written"));
+  status.Update(monitor.Finish(status));
   for (const LinkInfo& link : job.links()) {
-    log(LogLevel::kVerbose,
+    Console::Get().Log(
+        LogLevel::kVerbose,
         Cat(link.from, " -> ", link.to, ": ", link.format, "; frames ", link.frames, ", fused ",
             link.fused, ", copies ", link.copies, ", longest queue ", link.peak_queue));
   }
+  if (arguments.profile) Console::Get().Show(Profile(job.nodes(), job.links()));
   return status;
 }
 
@@ -61,7 +106,7 @@ absl::Status Run(const std::vector<std::string>& words) {
   if (words.empty()) return Invalid("nothing to do; fgraph -h shows how to use it");
   Arguments arguments;
   const absl::Status parsed = ParseArguments(words, arguments);
-  Console::Get().SetVerbosity(arguments.verbosity);
+  Console::Get().Configure(arguments.log);
   FGRAPH_RETURN_IF_ERROR(parsed);
   switch (arguments.action) {
     case Arguments::Action::kHelp:
@@ -71,12 +116,12 @@ absl::Status Run(const std::vector<std::string>& words) {
     case Arguments::Action::kListPlugins:
       return Print(ListOfxPlugins());
     case Arguments::Action::kVersion:
-      return Print(Cat("fgraph " FGRAPH_VERSION ", on the libraries of FFmpeg ", av_version_info(),
-                       " (", avutil_license(), ")\n"));
+      return Print(Version());
     case Arguments::Action::kRun:
       break;
   }
-  return RunJob(arguments);
+  FGRAPH_RETURN_IF_ERROR(CheckReportsLoseNothing(arguments));
+  return arguments.explain ? ExplainJob(arguments) : RunJob(arguments);
 }
 
 }  // namespace
