@@ -2,6 +2,7 @@ fgraph = executable(
   'fgraph',
   [
     'command/arguments.cc',
+    'command/byte_size.cc',
     'command/console.cc',
     'command/cpu_flags.cc',
     'command/explain.cc',

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <mutex>
-#include <optional>
 #include <vector>
 
 #include "fgraph/frame.h"
@@ -38,10 +38,15 @@ struct Reach {
 class FrameWindow {
  public:
   struct Slot {
-    Frame frame;
-    // The frame as the plugin takes it, made when first fetched.
-    std::mutex mutex;
-    std::optional<ofxhost::Picture> picture;
+    Frame frame;  // It may be parked.
+
+    std::mutex mutex;  // For sharing the frame, and for the rest.
+    // Memory that holds the frame as the plugin takes it, if that differs. Parked if the frame is.
+    Frame converted;
+    bool ever_converted = false;
+    // The picture that the plugin was last given, while it has not let go of that.
+    ofxhost::Picture lent;
+    std::weak_ptr<void> lent_memory;
   };
 
   void Add(Frame frame);

@@ -73,6 +73,9 @@ class OfxFilter final : public Filter, private ofxhost::Environment {
   absl::Status Produce(int count);
   absl::StatusOr<Frame> Render(std::int64_t number, const ofxhost::RectI& bounds);
   FrameWindow::Slot* Resolve(int source, std::int64_t frame);
+  absl::StatusOr<WritableFrame> NewBlock(std::size_t bytes) const;
+  absl::StatusOr<ofxhost::Picture> Load(int source, FrameWindow::Slot& slot,
+                                        ofxhost::PixelFormat format);
   absl::StatusOr<bool> CheckMisses(bool rendered);
   bool disabled(std::int64_t number);
   void Emit(Frame frame, int top_line);

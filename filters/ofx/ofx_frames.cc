@@ -18,6 +18,17 @@ using ofxhost::Picture;
 constexpr auto kSlowRender = std::chrono::milliseconds(1);
 // A time domain that reaches this far was worked out from a length that was not known.
 constexpr double kEndlessDomain = 1e6;
+// In a window of no more frames, each is likely to be fetched again and again.
+constexpr int kShortWindow = 16;
+// The default of host.window for an input that never ends, and so could fill any disk.
+constexpr std::int64_t kEndlessWindowBytes = std::int64_t{2} << 30;
+
+// The first plane of `frame`, which it keeps alive.
+std::shared_ptr<void> MemoryOf(Frame frame) {
+  const auto owner = std::make_shared<Frame>(std::move(frame));
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): OpenFX has no read-only images.
+  return {owner, const_cast<std::uint8_t*>(owner->plane(0).data)};
+}
 
 }  // namespace
 
@@ -37,15 +48,17 @@ void OfxFilter::Log(ofxhost::Severity severity, const std::string& message) {
 }
 
 // The pool deals in pictures. Rows of this length have no padding, so they make one block.
-std::shared_ptr<void> OfxFilter::Allocate(std::size_t bytes) {
+absl::StatusOr<WritableFrame> OfxFilter::NewBlock(std::size_t bytes) const {
   constexpr std::size_t kRowPixels = 4096;
   constexpr std::size_t kRowBytes = kRowPixels * 4;
   const auto rows =
       static_cast<int>(std::min<std::size_t>((bytes / kRowBytes) + 1, kMaxPictureSide + 1));
-  absl::StatusOr<WritableFrame> frame = output().NewFrame({AV_PIX_FMT_RGBA, kRowPixels, rows});
-  if (!frame.ok()) return nullptr;
-  const auto owner = std::make_shared<WritableFrame>(*std::move(frame));
-  return {owner, owner->mutable_plane(0).data};
+  return output().NewFrame({AV_PIX_FMT_RGBA, kRowPixels, rows});
+}
+
+std::shared_ptr<void> OfxFilter::Allocate(std::size_t bytes) {
+  absl::StatusOr<WritableFrame> block = NewBlock(bytes);
+  return block.ok() ? MemoryOf(*std::move(block)) : nullptr;
 }
 
 // The first input is as long as it is. The others hold their last frame, as an overlay does.
@@ -67,28 +80,57 @@ std::optional<Picture> OfxFilter::Fetch(int source, std::int64_t frame) {
   if (slot == nullptr) return std::nullopt;
   const ofxhost::PixelFormat format = effect_->preferences().sources[source];
   const std::lock_guard lock(slot->mutex);
-  if (slot->picture && slot->picture->format == format) return slot->picture;
+  if (slot->lent.format != format) slot->converted = Frame();
+  Picture picture = slot->lent;
+  picture.owner = slot->lent_memory.lock();
+  if (picture.owner != nullptr && picture.format == format) return picture;
 
-  const Frame& from = slot->frame;
-  const bool multiply = settings_.premultiply && !lanes_[source].opaque && from.layout().alpha;
-  if (IsInterleaved(from.shape().pixel_format) && !multiply) {
-    const Picture view = ViewOf(from);
-    if (view.format == format && (view.row_bytes > 0 || !settings_.positive_rows)) return view;
-  }
-  const ofxhost::RectI bounds = {0, 0, from.width(), from.height()};
-  std::shared_ptr<void> memory = Allocate(ofxhost::BytesFor(format, bounds));
-  if (memory == nullptr) {
+  const absl::StatusOr<Picture> loaded = Load(source, *slot, format);
+  if (!loaded.ok()) {
     const std::lock_guard report(mutex_);
-    failure_ = absl::ResourceExhaustedError("out of memory for the plugin's input");
+    failure_.Update(loaded.status());
     return std::nullopt;
   }
-  slot->picture = ofxhost::Lay(format, bounds, std::move(memory));
-  ParallelRows(from.height(), slot->picture->row_bytes, [&](int begin, int end) {
-    ToPicture(from, *slot->picture, multiply ? AlphaChange::kPremultiply : AlphaChange::kNone,
-              begin, end);
+  slot->lent = *loaded;
+  slot->lent_memory = std::exchange(slot->lent.owner, nullptr);
+  return *loaded;
+}
+
+// The picture owns its memory, which the slot need not.
+absl::StatusOr<Picture> OfxFilter::Load(int source, FrameWindow::Slot& slot,
+                                        ofxhost::PixelFormat format) {
+  const InputPad pad = input(source);
+  const ofxhost::RectI bounds = {0, 0, slot.frame.width(), slot.frame.height()};
+  if (slot.converted) {
+    FGRAPH_ASSIGN_OR_RETURN(Frame block, pad.MakeReadable(slot.converted.Share()));
+    return ofxhost::Lay(format, bounds, MemoryOf(std::move(block)));
+  }
+
+  FGRAPH_ASSIGN_OR_RETURN(Frame from, pad.MakeReadable(slot.frame.Share()));
+  const bool multiply = settings_.premultiply && !lanes_[source].opaque && from.layout().alpha;
+  if (IsInterleaved(from.shape().pixel_format) && !multiply) {
+    Picture view = ViewOf(from);
+    if (view.format == format && (view.row_bytes > 0 || !settings_.positive_rows)) {
+      view.owner = MemoryOf(std::move(from));
+      return view;
+    }
+  }
+
+  FGRAPH_ASSIGN_OR_RETURN(Frame block, NewBlock(ofxhost::BytesFor(format, bounds)));
+  Frame kept = block.Share();
+  const Picture picture = ofxhost::Lay(format, bounds, MemoryOf(std::move(block)));
+  ParallelRows(from.height(), picture.row_bytes, [&](int begin, int end) {
+    ToPicture(from, picture, multiply ? AlphaChange::kPremultiply : AlphaChange::kNone, begin, end);
   });
-  input(source).CountCopy();
-  return slot->picture;
+  pad.CountCopy();
+  // A plugin that holds a whole clip may well fetch each frame just once.
+  const bool again = std::exchange(slot.ever_converted, true);
+  if (slot.frame.Has(Perms::kRead)) {
+    slot.converted = std::move(kept);
+  } else if (again || lanes_[source].window.held() <= kShortWindow) {
+    FGRAPH_ASSIGN_OR_RETURN(slot.converted, pad.Park(std::move(kept)));
+  }
+  return picture;
 }
 
 // ---- Reading.
@@ -115,12 +157,16 @@ absl::Status OfxFilter::FilterFrame(int input_index, Frame frame) {
                              (own.pixel_bytes() + (taken != own ? taken.pixel_bytes() : 0));
   if (input_index == 0)
     rows_downward_ = own == taken && frame.plane(0).stride > 0 && !settings_.positive_rows;
+  // Those that are being rendered are only passing through.
+  if (lane.window.held() > std::ssize(reaches_)) {
+    FGRAPH_ASSIGN_OR_RETURN(frame, input(input_index).Park(std::move(frame)));
+  }
   lane.window.Add(std::move(frame));
-  if (lane.window.held() <= 2 || lane.window.held() * bytes <= settings_.window_bytes)
-    return absl::OkStatus();
+  const std::int64_t limit = settings_.window_bytes.value_or(
+      input(input_index).format().endless ? kEndlessWindowBytes : INT64_MAX);
+  if (lane.window.held() <= 2 || lane.window.held() * bytes <= limit) return absl::OkStatus();
   return Failed("for frame ", next_, ", the plugin needs more than ", lane.window.held() - 1,
-                " frames of '", lane.clip->name,
-                "' at once, which is over host.window=", settings_.window_bytes);
+                " frames of '", lane.clip->name, "' at once, which is over host.window=", limit);
 }
 
 // Whether a frame with that reach is the first to come to the input's end. The plugin hears of the

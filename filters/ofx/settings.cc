@@ -66,7 +66,9 @@ void Settings::Declare(Options& options) {
       .Add("host.margin", &margin,
            "Frames to hold on each side of those that a temporal plugin declares.")
       .Range(0, 1e6);
-  options.Add("host.window", &window_bytes, "The most bytes of input frames to hold.")
+  options
+      .Add("host.window", &window_bytes,
+           "The most bytes of an input's frames to hold; by default 2Gi if it never ends.")
       .Range(1, 0x1p62);
   options.SetPositional({"plugin"});
 }

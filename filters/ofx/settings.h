@@ -42,7 +42,7 @@ struct Settings {
   bool positive_rows = false;
   bool isolate = false;
   int margin = 2;
-  std::int64_t window_bytes = std::int64_t{2} << 30;
+  std::optional<std::int64_t> window_bytes;
 };
 
 }  // namespace fgraph::openfx

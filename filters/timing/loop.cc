@@ -68,12 +68,19 @@ class Loop final : public Filter {
     clock_.Advance(frame);
     if (repeats_ != 0 && (!section_.empty() || SectionStarts())) {
       if (section_.empty()) section_start_ = clock_.start();
-      section_.push_back(frame.Share());
+      FGRAPH_ASSIGN_OR_RETURN(Frame kept, Keep(frame.Share()));
+      section_.push_back(std::move(kept));
       if (repeats_ < 0 && std::ssize(section_) == size_) input().Close();
     }
     delay_ = AddTicks(delay_, std::exchange(gap_, 0));
     Push(std::move(frame));
     return absl::OkStatus();
+  }
+
+  // A still picture is never parked, or it might be read from the disk at every repeat.
+  absl::StatusOr<Frame> Keep(Frame frame) const {
+    if (size_ == 1) return frame;
+    return input().Park(std::move(frame));
   }
 
   bool SectionStarts() const {

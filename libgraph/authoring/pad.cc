@@ -4,6 +4,7 @@
 #include "graph/node.h"
 #include "graph/port.h"
 #include "kernel/pending.h"
+#include "spill/store.h"
 
 namespace fgraph {
 
@@ -47,14 +48,14 @@ internal::Inlet& InputPad::inlet() const { return static_cast<internal::Inlet&>(
 InputSpec& InputPad::spec() const { return inlet().spec; }
 bool InputPad::ended() const { return inlet().ended || inlet().closed; }
 std::int64_t InputPad::end_time() const { return inlet().end_time; }
-void InputPad::Close() const { inlet().closed = true; }
+void InputPad::Close() const { inlet().Close(); }
 
 Flow InputPad::Request() const {
   if (!inlet().node->requesting()) {
     inlet().node->Fail(Failed("an input may be requested only in RequestFrame()"));
   }
   if (ended()) return Flow::kEnd;
-  inlet().requested = true;
+  inlet().Request();
   return Flow::kProgress;
 }
 
@@ -64,9 +65,17 @@ absl::StatusOr<WritableFrame> InputPad::MakeWritable(Frame frame) const {
   return inlet().Copy(frame, inlet().node->context().pool->Allocate(frame.shape()));
 }
 
+absl::StatusOr<Frame> InputPad::Park(Frame frame) const {
+  if (!frame) return Failed("an empty frame cannot be parked");
+  if (internal::Store::IsParked(frame)) return frame;
+  FGRAPH_ASSIGN_OR_RETURN(frame, MakeReadable(std::move(frame)));
+  FGRAPH_ASSIGN_OR_RETURN(frame, inlet().Preserve(std::move(frame)));
+  return inlet().node->context().store->Park(std::move(frame), internal::Wait::kLong);
+}
+
 absl::StatusOr<Frame> InputPad::MakeReadable(Frame frame) const {
   internal::Recipe* recipe = internal::Recipe::Of(frame);
-  if (recipe == nullptr) return frame;
+  if (recipe == nullptr) return inlet().Unpark(std::move(frame));
   FGRAPH_RETURN_IF_ERROR(inlet().node->Check(*recipe));
   return Render(std::move(frame), inlet().node->context(), nullptr);
 }

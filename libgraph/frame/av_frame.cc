@@ -30,6 +30,7 @@ class AVFrameBuffer final : public internal::Buffer {
   explicit AVFrameBuffer(AVFramePtr frame) : frame_(std::move(frame)) {
     // Only what libavcodec and libavutil allocate is padded, and that is also aligned.
     padded = frame_->linesize[0] % kAlignment == 0;
+    for (const AVBufferRef* part : frame_->buf) bytes += part != nullptr ? part->size : 0;
   }
 
   // A decoder may let go of its own reference at any time.
@@ -137,7 +138,9 @@ absl::StatusOr<Frame> FromAVFrame(AVFramePtr frame) {
   auto buffer = std::make_unique<AVFrameBuffer>(std::move(frame));
   const Perms perms = buffer->UniquePerms();
   Frame result = FrameAccess::Make(std::move(buffer), shape, planes, perms);
-  FrameAccess::buffer(result)->bytes = internal::VisibleBytes(result);
+  // An AVFrame's buffers need not cover its planes.
+  std::size_t& bytes = FrameAccess::buffer(result)->bytes;
+  bytes = std::max(bytes, internal::VisibleBytes(result));
   result.info() = std::move(info);
   return result;
 }

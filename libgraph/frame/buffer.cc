@@ -14,14 +14,25 @@ void Buffer::Unref() {
 }
 
 std::shared_ptr<Seal> Buffer::seal() {
-  const std::lock_guard lock(seal_mutex_);
+  const std::lock_guard lock(mutex_);
   if (seal_ == nullptr) seal_ = std::make_shared<Seal>();
   return seal_;
 }
 
 void Buffer::OpenSeal() {
-  const std::lock_guard lock(seal_mutex_);
+  const std::lock_guard lock(mutex_);
   if (seal_ != nullptr) seal_->Open();
+  disk_copy_ = nullptr;
+}
+
+std::shared_ptr<const DiskCopy> Buffer::disk_copy() {
+  const std::lock_guard lock(mutex_);
+  return disk_copy_;
+}
+
+void Buffer::set_disk_copy(std::shared_ptr<const DiskCopy> copy) {
+  const std::lock_guard lock(mutex_);
+  disk_copy_ = std::move(copy);
 }
 
 absl::Status CheckShape(const FrameShape& shape) {

@@ -14,6 +14,7 @@
 namespace fgraph::internal {
 
 class Seal;
+struct DiskCopy;
 
 // What the last reference to ordinary memory may do.
 inline constexpr Perms kOrdinaryPerms =
@@ -36,8 +37,12 @@ class Buffer {
 
   // The checked mode's record of these samples, made on first use.
   std::shared_ptr<Seal> seal();
-  // The samples are about to change, rightfully.
+  // The samples are about to change, rightfully, so that record and any copy are void.
   void OpenSeal();
+
+  // What was last written of these samples to a spill file, or null.
+  std::shared_ptr<const DiskCopy> disk_copy();
+  void set_disk_copy(std::shared_ptr<const DiskCopy> copy);
 
   // The whole picture, of which a reference may see a part.
   Size size;
@@ -51,8 +56,9 @@ class Buffer {
 
  private:
   std::atomic<int> references_ = 1;
-  std::mutex seal_mutex_;
+  std::mutex mutex_;
   std::shared_ptr<Seal> seal_;
+  std::shared_ptr<const DiskCopy> disk_copy_;
 };
 
 // The framework's way into a Frame.

@@ -13,7 +13,6 @@ namespace fgraph::internal {
 namespace {
 
 constexpr std::size_t kMaxIdleBlocks = 256;
-constexpr std::size_t kMaxIdleBytes = std::size_t{64} << 20;
 constexpr std::size_t kAlwaysIdleBlocks = 4;
 constexpr std::size_t kHugePage = std::size_t{2} << 20;
 // Room after each plane for vector code that reads or writes a little past the end.
@@ -115,7 +114,7 @@ void Pool::Recycle(Block block) {
   idle_bytes_ += block.size;
   idle_.push_back(std::move(block));
   while (idle_.size() > kMaxIdleBlocks ||
-         (idle_bytes_ > kMaxIdleBytes && idle_.size() > kAlwaysIdleBlocks)) {
+         (idle_bytes_ > max_idle_bytes_ && idle_.size() > kAlwaysIdleBlocks)) {
     idle_bytes_ -= idle_.front().size;
     idle_.erase(idle_.begin());
   }

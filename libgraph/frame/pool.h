@@ -23,6 +23,11 @@ class Pool : public std::enable_shared_from_this<Pool> {
     std::size_t size = 0;
   };
 
+  static constexpr std::size_t kMaxIdleBytes = std::size_t{64} << 20;
+
+  // It keeps that much for use again, or a few blocks of any size.
+  explicit Pool(std::size_t max_idle_bytes = kMaxIdleBytes) : max_idle_bytes_(max_idle_bytes) {}
+
   // A frame with every permission.
   absl::StatusOr<WritableFrame> Allocate(const FrameShape& shape);
 
@@ -31,6 +36,7 @@ class Pool : public std::enable_shared_from_this<Pool> {
   void Recycle(Block block);
 
  private:
+  const std::size_t max_idle_bytes_;
   std::mutex mutex_;
   std::vector<Block> idle_;  // The most recently used is last.
   std::size_t idle_bytes_ = 0;

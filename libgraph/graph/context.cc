@@ -5,6 +5,7 @@
 
 #include "fgraph/limits.h"
 #include "frame/buffer.h"
+#include "spill/store.h"
 
 extern "C" {
 #include <libavutil/cpu.h>
@@ -23,6 +24,9 @@ constexpr int kSliceRows = 16;
 
 Context::Context(GraphOptions graph_options)
     : options(std::move(graph_options)),
+      budget(Budget::Of(options.max_memory)),
+      pool(std::make_shared<Pool>(budget.idle)),
+      store(std::make_shared<Store>(budget)),
       threads(std::clamp(options.threads > 0 ? options.threads : av_cpu_count(), 1, kMaxThreads)) {}
 
 void Context::Log(LogLevel level, std::string_view message) {

@@ -9,10 +9,12 @@
 #include "fgraph/graph.h"
 #include "frame/pool.h"
 #include "scheduler/thread_pool.h"
+#include "spill/budget.h"
 
 namespace fgraph::internal {
 
 class Scheduler;
+class Store;
 
 class Context {
  public:
@@ -26,7 +28,9 @@ class Context {
   void Copy(const Frame& from, WritableFrame& to);
 
   const GraphOptions options;
-  const std::shared_ptr<Pool> pool = std::make_shared<Pool>();
+  const Budget budget;
+  const std::shared_ptr<Pool> pool;
+  const std::shared_ptr<Store> store;
   ThreadPool threads;
   std::atomic<bool> cancelled = false;
   // Null until the graph is configured.

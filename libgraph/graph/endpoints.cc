@@ -52,6 +52,7 @@ absl::StatusOr<Flow> Input::Push(Frame frame) {
   FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
   // The application may well push the same frame twice, as a filter passes on what it is given.
   if (node.checker() != nullptr && frame) node.checker()->Received(frame);
+  scheduler->Prepare(node);
   FGRAPH_RETURN_IF_ERROR(Named(node, node.outlets[0]->Push(std::move(frame))));
   return scheduler->Publish(node);
 }
@@ -98,6 +99,7 @@ absl::StatusOr<Pulled> Output::Pull() {
   FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
   FGRAPH_ASSIGN_OR_RETURN(Pulled pulled, scheduler->Pull(node));
   if (!pulled.frame) return pulled;
+  FGRAPH_ASSIGN_OR_RETURN(pulled.frame, node.inlets[0]->Unpark(std::move(pulled.frame)));
   if (internal::Checker* checker = node.checker()) {
     checker->Received(pulled.frame);
     FGRAPH_RETURN_IF_ERROR(checker->Verify());

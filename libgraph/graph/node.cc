@@ -13,6 +13,7 @@
 #include "graph/context.h"
 #include "kernel/chain.h"
 #include "options/blame.h"
+#include "spill/store.h"
 
 namespace fgraph::internal {
 namespace {
@@ -273,6 +274,12 @@ absl::StatusOr<Flow> Node::Request(int output) {
 }
 
 absl::Status Node::Deliver(int input, Frame frame) {
+  if (Store::IsParked(frame)) {
+    FGRAPH_RETURN_IF_ERROR(Guard([&] {
+      FGRAPH_ASSIGN_OR_RETURN(frame, inlets[input]->Unpark(std::move(frame)));
+      return absl::OkStatus();
+    }));
+  }
   if (checker_ != nullptr) checker_->Received(frame);
   return Guard([&] {
     Inlet& inlet = *inlets[input];

@@ -97,6 +97,9 @@ class Node {
   Options options;
   std::vector<std::unique_ptr<Inlet>> inlets;
   std::vector<std::unique_ptr<Outlet>> outlets;
+  // The ports where the scheduler has something to carry out.
+  std::vector<Inlet*> touched_inlets;
+  std::vector<Outlet*> touched_outlets;
 
  private:
   struct Enable;

@@ -1,20 +1,43 @@
 #include "graph/port.h"
 
+#include <algorithm>
+
 #include "frame/buffer.h"
 #include "graph/checker.h"
 #include "graph/conformer.h"
 #include "graph/context.h"
 #include "graph/node.h"
 #include "kernel/pending.h"
+#include "spill/store.h"
 
 namespace fgraph::internal {
 namespace {
+
+// A pending frame carries its stages, so without a limit the frames in a long chain of filters
+// would take memory by the square of its length. Far fewer than this are ever fused.
+constexpr std::size_t kMaxPendingStages = 64;
 
 // Whether `frame` is the whole of a buffer that `inlet` lent, the right way up.
 bool IsLentBy(const Frame& frame, const Inlet& inlet) {
   const Buffer& buffer = *FrameAccess::buffer(frame);
   return buffer.lender == &inlet && buffer.planes[0].data == frame.plane(0).data &&
          buffer.size == Size{frame.width(), frame.height()};
+}
+
+template <class Side>
+void Touch(Side& port, std::vector<Side*>& list) {
+  if (!port.touched) list.push_back(&port);
+  port.touched = true;
+}
+
+// Puts `frame` in what is left of `room`, and says how long it is likely to wait.
+Wait TakeRoom(Room& room, const Frame& frame) {
+  const std::size_t bytes = FrameAccess::buffer(frame)->bytes + kFrameOverhead;
+  const Room before = room;
+  room = {.bytes = room.bytes - std::min(room.bytes, bytes),
+          .frames = room.frames - std::min<std::size_t>(room.frames, 1)};
+  if (before.awaited || bytes <= before.bytes) return Wait::kNone;
+  return before.frames > 0 ? Wait::kBrief : Wait::kLong;
 }
 
 }  // namespace
@@ -27,7 +50,28 @@ absl::StatusOr<WritableFrame> Port::Copy(const Frame& frame,
   return memory;
 }
 
+absl::StatusOr<Frame> Port::Preserve(Frame frame) const {
+  if (!frame.Has(Perms::kPreserve)) FrameAccess::Promote(frame);
+  if (frame.Has(Perms::kPreserve)) return frame;
+  return Copy(frame, node->context().pool->Allocate(frame.shape()));
+}
+
+absl::StatusOr<Frame> Port::Unpark(Frame frame) const {
+  if (!Store::IsParked(frame)) return frame;
+  return Store::Fetch(std::move(frame), *node->context().pool);
+}
+
 Port* Inlet::peer() const { return link != nullptr ? link->from : nullptr; }
+
+void Inlet::Request() {
+  requested = true;
+  Touch(*this, node->touched_inlets);
+}
+
+void Inlet::Close() {
+  closed = true;
+  Touch(*this, node->touched_inlets);
+}
 
 absl::StatusOr<Frame> Inlet::Accept(Frame frame) {
   ++frame_count;
@@ -52,6 +96,7 @@ absl::StatusOr<WritableFrame> Inlet::Borrow(const FrameShape& shape) const {
                   frame.perms());
   }
   FrameAccess::buffer(frame)->lender = this;
+  FrameAccess::buffer(frame)->OpenSeal();
   return FrameAccess::Writable(std::move(frame));
 }
 
@@ -96,7 +141,9 @@ bool Outlet::Fits(const Frame& frame) const {
 }
 
 bool Outlet::CanPassPending(const Frame& frame) const {
-  return link->fuses && Fits(frame) && Recipe::Of(frame)->source.Has(Perms::kPreserve);
+  const Recipe& recipe = *Recipe::Of(frame);
+  return link->fuses && Fits(frame) && recipe.source.Has(Perms::kPreserve) &&
+         recipe.stages.size() < kMaxPendingStages;
 }
 
 absl::Status Outlet::Push(Frame frame) {
@@ -105,12 +152,12 @@ absl::Status Outlet::Push(Frame frame) {
   if (frame.type() != type()) return Failed("a frame of ", frame.type(), " was pushed as ", type());
   ++frame_count;
   if (closed) return absl::OkStatus();
+  if (Store::IsParked(frame)) {
+    FGRAPH_ASSIGN_OR_RETURN(frame, Unpark(std::move(frame)));
+  }
   if (Recipe* recipe = Recipe::Of(frame)) {
     FGRAPH_RETURN_IF_ERROR(node->Check(*recipe));
-    if (CanPassPending(frame)) {
-      ++link->fused;
-      return Send(std::move(frame));
-    }
+    if (CanPassPending(frame)) return Send(std::move(frame));
     FGRAPH_ASSIGN_OR_RETURN(frame, Render(std::move(frame), node->context(), this));
   }
   if (Checker* checker = node->checker()) FGRAPH_RETURN_IF_ERROR(checker->Pushing(index, frame));
@@ -131,6 +178,7 @@ absl::Status Outlet::End(std::int64_t time) {
   if (ended) return absl::OkStatus();
   if (conformer_ != nullptr) FGRAPH_RETURN_IF_ERROR(SendAll(conformer_->Drain()));
   ended = true;
+  Touch(*this, node->touched_outlets);
   end_time = time != kNoTime ? time : next_time_;
   return absl::OkStatus();
 }
@@ -155,9 +203,8 @@ void Outlet::Stamp(Frame& frame) const {
 absl::Status Outlet::Send(Frame frame) {
   // The queue keeps the frame after the filter has returned, and so needs kPreserve itself.
   frame.Restrict(~spec.rej_perms);
-  if (!frame.Has(Perms::kPreserve)) FrameAccess::Promote(frame);
   if (!frame.Has(Perms::kPreserve)) {
-    FGRAPH_ASSIGN_OR_RETURN(frame, Copy(frame, node->context().pool->Allocate(frame.shape())));
+    FGRAPH_ASSIGN_OR_RETURN(frame, Preserve(std::move(frame)));
   }
   frame.Restrict(~spec.rej_perms | Perms::kPreserve);
 
@@ -171,8 +218,26 @@ absl::Status Outlet::Send(Frame frame) {
     if (__builtin_add_overflow(info.pts, duration, &next_time_)) next_time_ = info.pts;
   }
   if (Checker* checker = node->checker()) checker->Sent(frame);
+  if (Recipe::Of(frame) != nullptr) ++link->fused;
+
+  const Wait wait = TakeRoom(room, frame);
+  if (wait != Wait::kNone) {
+    FGRAPH_ASSIGN_OR_RETURN(frame, Park(std::move(frame), wait));
+  }
   outbox.push_back(std::move(frame));
+  Touch(*this, node->touched_outlets);
   return absl::OkStatus();
+}
+
+absl::StatusOr<Frame> Outlet::Park(Frame frame, Wait wait) {
+  Context& context = node->context();
+  if (Recipe::Of(frame) != nullptr) {
+    // Only samples can be written, or counted exactly.
+    if (wait == Wait::kBrief && context.store->Hold(frame, wait)) return frame;
+    --link->fused;
+    FGRAPH_ASSIGN_OR_RETURN(frame, Render(std::move(frame), context, this));
+  }
+  return context.store->Park(std::move(frame), wait);
 }
 
 absl::Status Outlet::SendAll(absl::StatusOr<std::vector<Frame>> frames) {

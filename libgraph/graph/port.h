@@ -18,6 +18,7 @@ namespace fgraph::internal {
 
 class Conformer;
 class Node;
+enum class Wait : std::uint8_t;
 
 // Where the producer's pictures should be rendered to save a copy downstream: in `area` of a
 // larger picture, perhaps upside down, perhaps in a consumer's own memory.
@@ -54,6 +55,10 @@ class Port {
   // A copy of `frame` in `memory`, counted against this link.
   absl::StatusOr<WritableFrame> Copy(const Frame& frame,
                                      absl::StatusOr<WritableFrame> memory) const;
+  // `frame`, or a copy if others may change it.
+  absl::StatusOr<Frame> Preserve(Frame frame) const;
+  // `frame`, or what it stands for if it is parked.
+  absl::StatusOr<Frame> Unpark(Frame frame) const;
 
   Node* const node;
   const int index;
@@ -62,6 +67,7 @@ class Port {
   std::int64_t frame_count = 0;
   bool ended = false;
   bool closed = false;
+  bool touched = false;  // It is on its node's list of those.
   std::int64_t end_time = kNoTime;
 };
 
@@ -72,7 +78,9 @@ class Inlet final : public Port {
   MediaType type() const override { return spec.type; }
   Port* peer() const override;
 
-  // Makes a frame from the queue fit the spec.
+  void Request();
+  void Close();
+  // Makes a frame from the queue fit the spec, once it is unparked.
   absl::StatusOr<Frame> Accept(Frame frame);
   // Memory from `allocator`.
   absl::StatusOr<WritableFrame> Borrow(const FrameShape& shape) const;
@@ -84,6 +92,13 @@ class Inlet final : public Port {
   bool rows_upward = false;
   FrameAllocator allocator;
   const Inlet* color_leader = nullptr;
+};
+
+// What a link's queue can take, as of when its producer's call began.
+struct Room {
+  bool awaited = false;    // The consumer will take the next frame at once.
+  std::size_t bytes = 0;   // For frames that are too few and small to be worth parking.
+  std::size_t frames = 0;  // Past these, the queue is a long one.
 };
 
 class Outlet final : public Port {
@@ -105,12 +120,14 @@ class Outlet final : public Port {
   // With Yield::kPending: the filter has a kernel in hand, so no frame passes it unchanged.
   bool always_pending = false;
   std::vector<Frame> outbox;
+  Room room;
 
  private:
   bool Fits(const Frame& frame) const;
   bool CanPassPending(const Frame& frame) const;
   void Stamp(Frame& frame) const;
   absl::Status Send(Frame frame);
+  absl::StatusOr<Frame> Park(Frame frame, Wait wait);
   absl::Status SendAll(absl::StatusOr<std::vector<Frame>> frames);
 
   Link own_link_;

@@ -166,6 +166,8 @@ absl::Status Decoder::Tolerate(int code) {
 }
 
 absl::Status Decoder::Finish() {
+  // While it is open, it keeps the memory of as many frames as were ever out at once.
+  codec_.reset();
   if (errors_ == 0) return absl::OkStatus();
   if (output().frame_count() == 0) return Failed("no frame of ", name(), " can be decoded");
   Log(LogLevel::kWarning, Cat("damaged packets were mended or left out: ", errors_));

@@ -108,8 +108,17 @@ absl::Status Muxer::WriteHeader() {
     return CheckAV(code, Cat("cannot write these streams as ", file_->oformat->name, " to '", url_,
                              "'", piped ? ", which cannot seek (nut and matroska need not)" : ""));
   }
+  // Interleaving would hold whole pictures for a format that writes nothing.
+  if (input_count() > 1 && !IsFormat(*file_, "null")) {
+    std::vector<Interleaver::Stream> streams;
+    streams.reserve(input_count());
+    for (int i = 0; i < input_count(); ++i)
+      streams.push_back({input(i), IsSparse(*lanes_[i].stream)});
+    interleaver_.emplace(*file_, std::move(streams));
+  }
   for (int i = 0; i < input_count(); ++i) {
-    if (Frame first = std::move(lanes_[i].first)) FGRAPH_RETURN_IF_ERROR(Write(PacketOf(first), i));
+    if (Frame first = std::move(lanes_[i].first))
+      FGRAPH_RETURN_IF_ERROR(Submit(std::move(first), i));
   }
   return absl::OkStatus();
 }
@@ -201,7 +210,7 @@ absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
                      "such as %03d in the name");
     }
     FGRAPH_RETURN_IF_ERROR(WriteHeader());
-    return Write(packet, input_index);
+    return Submit(std::move(frame), input_index);
   }
   FGRAPH_RETURN_IF_ERROR(DescribeStream(lane, frame));
   lane.first = std::move(frame);
@@ -212,16 +221,29 @@ absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
   return WriteHeader();
 }
 
+absl::Status Muxer::Submit(Frame packet, int input_index) {
+  if (!interleaver_) return Write(PacketOf(packet), input_index);
+  FGRAPH_RETURN_IF_ERROR(
+      interleaver_->Add(input_index, std::move(packet), lanes_[input_index].position_us));
+  return WriteDue();
+}
+
+absl::Status Muxer::WriteDue() {
+  for (;;) {
+    FGRAPH_ASSIGN_OR_RETURN(Interleaver::Packet next, interleaver_->Next());
+    if (!next.frame) return absl::OkStatus();
+    FGRAPH_RETURN_IF_ERROR(Write(PacketOf(next.frame), next.stream));
+  }
+}
+
 absl::Status Muxer::Write(AVPacket& packet, int input_index) {
   Lane& lane = lanes_[input_index];
   av_packet_rescale_ts(&packet, ToAV(input(input_index).format().time_base),
                        lane.stream->time_base);
   packet.stream_index = lane.stream->index;
   KeepInOrder(packet, lane);
-  // Interleaving would hold whole pictures for a format that writes nothing.
-  const bool interleave = input_count() > 1 && !IsFormat(*file_, "null");
-  FGRAPH_RETURN_IF_ERROR(Check(interleave ? av_interleaved_write_frame(file_.get(), &packet)
-                                          : av_write_frame(file_.get(), &packet)));
+  FGRAPH_RETURN_IF_ERROR(Check(interleaver_ ? av_interleaved_write_frame(file_.get(), &packet)
+                                            : av_write_frame(file_.get(), &packet)));
   const std::lock_guard lock(progress_mutex_);
   if (file_->pb != nullptr) progress_.bytes = avio_tell(file_->pb);
   return absl::OkStatus();
@@ -248,6 +270,10 @@ void Muxer::KeepInOrder(AVPacket& packet, Lane& lane) {
 
 absl::Status Muxer::Finish() {
   FGRAPH_RETURN_IF_ERROR(WriteHeader());
+  if (interleaver_) {
+    interleaver_->End();
+    FGRAPH_RETURN_IF_ERROR(WriteDue());
+  }
   FGRAPH_RETURN_IF_ERROR(Check(av_write_trailer(file_.get())));
   if (file_->pb != nullptr) {
     avio_flush(file_->pb);

@@ -10,6 +10,7 @@
 #include "fgraph/filter.h"
 #include "fgraph/job.h"
 #include "media/handles.h"
+#include "media/interleaver.h"
 #include "media/pending_file.h"
 
 namespace fgraph::internal {
@@ -59,6 +60,8 @@ class Muxer final : public Filter {
   absl::Status DescribeStream(Lane& lane, Frame& first);
   void Count(const Lane& lane, int input);
   absl::Status WriteHeader();
+  absl::Status Submit(Frame packet, int input);
+  absl::Status WriteDue();
   absl::Status Write(AVPacket& packet, int input);
   void KeepInOrder(AVPacket& packet, Lane& lane);
   absl::Status Check(int code) const;
@@ -68,7 +71,8 @@ class Muxer final : public Filter {
   std::string url_;
   std::string path_;
   Dictionary protocol_options_;
-  std::vector<Lane> lanes_;  // By input.
+  std::vector<Lane> lanes_;                 // By input.
+  std::optional<Interleaver> interleaver_;  // Once the header is written, if one is needed.
   bool open_ = false;
   bool has_header_ = false;
   bool one_picture_ = false;  // Its name has no number, so a second would replace the first.

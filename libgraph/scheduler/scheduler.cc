@@ -19,6 +19,7 @@ constexpr int kMaxEmptyAnswers = 100'000;
 // While draining, a filter that makes more frames than this from no input is taken as endless.
 constexpr int kMaxUnprompted = 4'096;
 constexpr int kLockAttempts = 200;
+constexpr std::size_t kMaxUnparkedBytes = std::size_t{512} << 10;
 constexpr std::size_t kManyPads = 16;
 constexpr std::int64_t kHasFrames = std::int64_t{1} << 62;
 
@@ -67,6 +68,11 @@ Scheduler::Scheduler(Context& context, const std::vector<Node*>& order) : contex
     unfinished_ += node->role.endpoint ? 0 : 1;
     unfinished_muxers_ += node->role.muxer ? 1 : 0;
   }
+  for (Channel& channel : channels_) {
+    channel.unparked_bytes = std::min(context.budget.batches / channels_.size(), kMaxUnparkedBytes);
+    channel.read_ahead_bytes = context.budget.read_ahead;
+    channel.Changed();
+  }
   for (Task& task : tasks_) Update(&task);
   context.threads.SetWork([this] { Work(); });
   if (context.cancelled) Cancel();
@@ -83,10 +89,10 @@ absl::StatusOr<Pulled> Scheduler::Pull(Node& output) {
   Lock lock(mutex_);
   Channel& channel = *tasks_[output.rank].inputs[0];
   if (channel.closed && status_.ok()) return Pulled();
-  channel.requested = true;
+  channel.SetRequested(true);
   Update(channel.from);
   const absl::StatusOr<Flow> flow = Drive(lock, &channel);
-  channel.requested = false;
+  channel.SetRequested(false);
   if (!flow.ok()) return flow.status();
 
   Pulled pulled = {*flow, Frame()};
@@ -96,6 +102,11 @@ absl::StatusOr<Pulled> Scheduler::Pull(Node& output) {
   // The graph works ahead while the application is busy with this frame.
   if (!ready_.empty() && ready_.top().second->heavy()) context_->threads.Wake();
   return pulled;
+}
+
+void Scheduler::Prepare(const Node& input) {
+  const Lock lock(mutex_);
+  tasks_[input.rank].InformOutlets();
 }
 
 absl::StatusOr<Flow> Scheduler::Publish(Node& endpoint) {
@@ -186,7 +197,7 @@ std::optional<Flow> Scheduler::Relieve(Lock& lock, Channel* pulled) {
   const Diagnosis diagnosis = Diagnose(tasks_, pulled);
   const bool quiet = running_ == 0 && ready_.empty();
   if (diagnosis.spillway != nullptr) {
-    diagnosis.spillway->requested = true;
+    diagnosis.spillway->SetRequested(true);
     Update(diagnosis.spillway->from);
     Update(diagnosis.spillway->to);
   } else if (diagnosis.full != nullptr) {
@@ -259,24 +270,27 @@ void Scheduler::RunTurn(Lock& lock) {
     if (!status_.ok() || task.state == State::kFinished || task.turn_time > kTurn || may_block)
       break;
   }
+  const bool was_heavy = task.heavy();
   if (task.handled > handled) task.LearnCost();
+  // Its cost decides how far its inputs read ahead.
+  if (task.heavy() != was_heavy) {
+    for (Channel* input : task.inputs) {
+      input->Changed();
+      Update(input->from);
+    }
+  }
   task.total_time += task.turn_time;
 
   --running_;
   running_light_ -= light;
   if (task.state == State::kRunning) task.state = State::kIdle;
   if (task.state == State::kIdle && task.Next().kind != Step::Kind::kNone) Enqueue(&task);
-  // Its cost decides how far its inputs read ahead.
-  if (light == 1 && task.heavy()) {
-    for (const Channel* input : task.inputs) Update(input->from);
-  }
   const bool quiet = running_ == 0 && (ready_.empty() || !status_.ok());
   if (idle_callers_ > 0 && quiet) context_->threads.WakeAll();
 }
 
 absl::Status Scheduler::RunStep(Lock& lock, Task& task, Step step) {
-  for (const auto& outlet : task.node->outlets)
-    outlet->closed = task.outputs[outlet->index]->closed;
+  task.InformOutlets();
   if (step.kind == Step::Kind::kDeliver) return Deliver(lock, task, step.pad);
   if (step.kind == Step::Kind::kRequest) return Request(lock, task, step.pad);
   return Finish(lock, task);
@@ -284,7 +298,7 @@ absl::Status Scheduler::RunStep(Lock& lock, Task& task, Step step) {
 
 absl::Status Scheduler::Deliver(Lock& lock, Task& task, int input) {
   Channel& channel = *task.inputs[input];
-  channel.requested = false;
+  channel.SetRequested(false);
   task.empty_answers = 0;
   task.unprompted = 0;
   for (Channel* output : task.outputs) output->waiting = false;
@@ -317,7 +331,7 @@ absl::Status Scheduler::Request(Lock& lock, Task& task, int output) {
   if (task.heavy() && !ready_.empty()) context_->threads.Wake();
   FGRAPH_ASSIGN_OR_RETURN(const Flow flow,
                           Unlocked(lock, task, [&] { return task.node->Request(output); }));
-  if (channel.link == nullptr && flow == Flow::kEnd) channel.ended = true;
+  if (channel.link == nullptr && flow == Flow::kEnd) channel.End(kNoTime);
   const Effects effects = Apply(lock, task);
   channel.waiting = effects.requested;
   if (effects.pushed) {
@@ -338,7 +352,7 @@ absl::Status Scheduler::Request(Lock& lock, Task& task, int output) {
 
 absl::Status Scheduler::Finish(Lock& lock, Task& task) {
   FGRAPH_RETURN_IF_ERROR(Unlocked(lock, task, [&] { return task.node->Finish(); }));
-  for (const auto& inlet : task.node->inlets) inlet->closed = true;
+  for (const auto& inlet : task.node->inlets) inlet->Close();
   Apply(lock, task);
   task.state = State::kFinished;
   --unfinished_;
@@ -354,10 +368,10 @@ Scheduler::Effects Scheduler::Apply(Lock& lock, Task& task) {
   // Letting go of a frame can run the application's code, so it is done without the lock.
   std::vector<Frame> unwanted;
 
-  for (const auto& outlet : task.node->outlets) {
+  for (Outlet* outlet : task.node->touched_outlets) {
+    outlet->touched = false;
     Channel& channel = *task.outputs[outlet->index];
     const bool ending = outlet->ended && !channel.ended;
-    if (outlet->outbox.empty() && !ending) continue;
     effects.pushed |= !outlet->outbox.empty();
     effects.stopped |= ending;
     for (Frame& frame : outlet->outbox) {
@@ -368,27 +382,28 @@ Scheduler::Effects Scheduler::Apply(Lock& lock, Task& task) {
       }
     }
     outlet->outbox.clear();
-    channel.ended = outlet->ended;
-    channel.end_time = outlet->end_time;
+    if (ending) channel.End(outlet->end_time);
     Update(channel.to);
     if (channel.requested && channel.to->node->role.endpoint) context_->threads.WakeAll();
   }
+  task.node->touched_outlets.clear();
 
-  for (const auto& inlet : task.node->inlets) {
+  for (Inlet* inlet : task.node->touched_inlets) {
+    inlet->touched = false;
     Channel& channel = *task.inputs[inlet->index];
     if (std::exchange(inlet->requested, false) && !inlet->closed) {
-      channel.requested = true;
+      channel.SetRequested(true);
       effects.requested = true;
       Update(channel.from);
     } else if (inlet->closed && !channel.closed) {
-      channel.closed = true;
-      channel.requested = false;
+      channel.Close();
       effects.stopped = true;
       while (!channel.queue.empty()) unwanted.push_back(channel.Pop());
       for (Channel* output : channel.from->outputs) output->waiting = false;
       Update(channel.from);
     }
   }
+  task.node->touched_inlets.clear();
 
   if (effects.stopped) {
     for (Channel* output : task.outputs) output->waiting = false;
@@ -411,11 +426,11 @@ void Scheduler::Update(Task* task) {
 }
 
 // Frames that are in the graph move on first, those nearest the outputs before the rest. That work
-// is finite, so the tasks that make new frames all get their turn, in the order they came.
+// is finite, so the tasks that make new frames all get their turn, in the order they came. So does
+// one with many outputs, which thus looks through them once for all the branches that have asked.
 void Scheduler::Enqueue(Task* task) {
   const bool has_frames =
-      task->unprompted == 0 &&
-      std::ranges::any_of(task->inputs, [](const Channel* in) { return !in->queue.empty(); });
+      task->unprompted == 0 && task->queued > 0 && task->outputs.size() <= kManyPads;
   task->state = State::kReady;
   ready_.emplace(has_frames ? kHasFrames + task->node->rank : -++arrivals_, task);
 }

@@ -25,6 +25,8 @@ class Scheduler {
   absl::StatusOr<Flow> Run();
   absl::StatusOr<Pulled> Pull(Node& output);
 
+  // Tells an Input how its link stands, before the application pushes to it.
+  void Prepare(const Node& input);
   // Carries out what the application has done to an endpoint. kEnd if its link is closed.
   absl::StatusOr<Flow> Publish(Node& endpoint);
   // See Input::wants_frame().

@@ -20,7 +20,11 @@ struct Channel {
   // Null for an output that was never linked, and for the one that stands for a sink's appetite.
   Task* to = nullptr;
   Link* link = nullptr;  // Null for a sink's appetite.
+  // Its shares of the budget: for frames that are not parked, and the largest to read ahead.
+  std::size_t unparked_bytes = 0;
+  std::size_t read_ahead_bytes = 0;
 
+  // Only the methods change these, since the tasks at its ends keep summaries of them.
   std::deque<Frame> queue;
   std::size_t bytes = 0;
   std::size_t frame_bytes = 0;  // Of the latest frame.
@@ -32,11 +36,17 @@ struct Channel {
   std::int64_t end_time = kNoTime;
   bool closed = false;     // By the consumer.
   bool requested = false;  // By the consumer.
+
   bool waiting = false;    // The producer was asked for a frame, and requested an input.
   bool try_again = false;  // The producer was asked for a frame, and had none yet.
 
   void Push(Frame frame);
   Frame Pop();
+  void SetRequested(bool value);
+  void End(std::int64_t time);
+  void Close();
+  // Brings those summaries up to date.
+  void Changed();
 
   bool open() const { return !ended && !closed; }
   // The consumer has asked, and there is something to give it.
@@ -53,6 +63,12 @@ struct Channel {
   bool Blocks() const;
   // Raises that limit above what it holds.
   void Grow();
+  Room room() const;
+
+  // How it stands in the summaries.
+  bool counted_blocking = false;
+  bool listed_loaded = false;
+  bool listed_changed = false;
 };
 
 struct Step {
@@ -73,6 +89,13 @@ struct Task {
   std::vector<Channel*> outputs;
   State state = State::kIdle;
 
+  // Summaries of its channels, so that a step costs the same with thousands of them as with two.
+  std::vector<int> requested;          // Inputs, in order.
+  std::vector<const Channel*> loaded;  // Inputs that hold frames, and that it has come to.
+  std::vector<Channel*> changed;       // Outputs, since the filter was last told of them.
+  std::int64_t queued = 0;             // Frames on all inputs.
+  int blocking = 0;                    // Outputs.
+
   std::chrono::nanoseconds turn_time = {};  // Spent in the filter, in its latest turn.
   std::chrono::nanoseconds cost = {};       // The recent average of that, for turns with frames.
   std::chrono::nanoseconds total_time = {};
@@ -83,7 +106,9 @@ struct Task {
 
   bool heavy() const { return cost > kHeavy || node->role.endpoint; }
   void LearnCost();
-  bool blocked() const;
+  // Tells the filter's outlets how their links stand.
+  void InformOutlets();
+  bool blocked() const { return blocking > 0; }
   // The bytes in its fullest overfull input, or 0.
   std::size_t Pressure() const;
   Step Next() const;

@@ -98,6 +98,7 @@ Outcome RunGraph(std::string_view description, std::vector<Clip> inputs,
                  .logger = [&](LogLevel, std::string_view line) { outcome.log += Cat(line, "\n"); },
                  .auto_convert = options.auto_convert,
                  .fusion = options.fusion,
+                 .max_memory = options.max_memory,
                  .checked = true});
     outcome.status = Runner(graph, std::move(inputs), options).Run(description, outcome.outputs);
     outcome.links = graph.links();

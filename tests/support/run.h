@@ -33,6 +33,7 @@ struct RunOptions {
   int threads = 1;
   bool auto_convert = true;
   bool fusion = true;
+  std::int64_t max_memory = 0;
   // Each output is closed after this many frames.
   std::size_t frame_limit = 100'000;
   // Called once the graph is configured, to send commands.

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "command/byte_size.h"
 #include "command/cpu_flags.h"
 #include "fgraph/limits.h"
 #include "fgraph/text_file.h"
@@ -85,6 +86,15 @@ absl::Status SetThreads(const std::string& value, Arguments& arguments) {
   return Invalid(value, " is outside the range of 0 to ", kMaxThreads);
 }
 
+absl::Status SetMaxMemory(const std::string& value, Arguments& arguments) {
+  // Less is surely a number that lacks its unit.
+  constexpr std::int64_t kLeast = 1'000'000;
+  FGRAPH_ASSIGN_OR_RETURN(arguments.graph.max_memory, ParseByteSize(value));
+  if (arguments.graph.max_memory >= kLeast) return absl::OkStatus();
+  return Invalid(arguments.graph.max_memory,
+                 " bytes is too little; give 1M or more, with a unit as in 256M");
+}
+
 absl::Status SetFusion(const std::string& value, Arguments& arguments) {
   return ParseValue(value, &arguments.graph.fusion);
 }
@@ -133,6 +143,8 @@ constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
      SetThreads},
     {"filter_fusion", "BOOLEAN", "0 runs each filter over whole frames; the result is the same.",
      SetFusion},
+    {"max_memory", "SIZE", "Frames that wait go to a temporary file past this, as in 512M.",
+     SetMaxMemory},
     {"cpuflags", "FLAGS", "Leave out instruction sets, as in -avx512 or -avx2.", SetCpuFlags},
     {"y", "", "Replace output files that exist.", SetJobFlag<&JobSpec::overwrite>},
     {"n", "", "Refuse to, which is the default.", SetJobFlag<&JobSpec::overwrite, false>},

@@ -1,4 +1,4 @@
-#include <deque>
+#include <vector>
 
 #include "effects/effects.h"
 
@@ -31,17 +31,27 @@ Status Average(const Action& action) {
                    {action.time() - before, action.time() + after});
     return ofx::kOk;
   }
-  // Near the ends of the clip there are fewer.
-  std::deque<Image> frames;
-  for (int offset = -before; offset <= after; ++offset) {
-    if (frames.emplace_back(action.Clip(ofx::kSourceClip), action.time() + offset).bounds.empty())
-      frames.pop_back();
-  }
   return action.Render([&]<class Sample>(const Image& output, const RectI& window) {
+    const std::size_t width = window.x2 - window.x1;
+    std::vector<float> sums(width * (window.y2 - window.y1) * output.channels);
+    const auto sum = [&](int x, int y, int c) -> float& {
+      return sums[((((y - window.y1) * width) + (x - window.x1)) * output.channels) + c];
+    };
+    // One frame is held at a time, so the host need not have them all in memory.
+    int count = 0;
+    for (int offset = -before; offset <= after; ++offset) {
+      const Image frame(action.Clip(ofx::kSourceClip), action.time() + offset);
+      // Near the ends of the clip there are fewer.
+      if (frame.bounds.empty()) continue;
+      ++count;
+      for (int y = window.y1; y < window.y2; ++y) {
+        for (int x = window.x1; x < window.x2; ++x) {
+          for (int c = 0; c < output.channels; ++c) sum(x, y, c) += frame.Get<Sample>(x, y, c);
+        }
+      }
+    }
     Fill<Sample>(output, window, [&](int x, int y, int c) {
-      float sum = 0;
-      for (const Image& frame : frames) sum += frame.Get<Sample>(x, y, c);
-      return frames.empty() ? 0 : sum / static_cast<float>(frames.size());
+      return count == 0 ? 0 : sum(x, y, c) / static_cast<float>(count);
     });
   });
 }

@@ -155,6 +155,20 @@ TEST(Time, TheWindowHoldsOnlyWhatIsNeeded) {
                         {"host.window", "'Source'"}));
 }
 
+TEST(Time, TheWindowGoesToDiskPastTheBudget) {
+  for (const std::string& graph :
+       {Ofx("Temporal", "fetch=29-2*n:declare=29-2*n:quiet=1"),
+        Ofx("Temporal", "fetch=-3:declare=-3:identity=1"), Ofx("Average", "before=9:after=9"),
+        Ofx("Average", "before=9:after=9:host.premultiply=1"),
+        Ofx("Average", "host.premultiply=1")}) {
+    const std::vector<std::uint64_t> wanted = Digests(Filtered(graph, Rgba(30)));
+    for (const int memory : {1, 100'000}) {
+      EXPECT_EQ(Digests(Filtered(graph, Rgba(30), {.threads = 3, .max_memory = memory})), wanted)
+          << graph;
+    }
+  }
+}
+
 TEST(Time, ADomainMayRestOnTheLengthOfEveryInput) {
   EXPECT_EQ(Filtered(Ofx("Temporal", "append=1"), Clips(Rgba(9), Rgba(20))).frames.size(), 29);
 }
