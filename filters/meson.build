@@ -5,6 +5,7 @@ filters_private = include_directories('.')
 filter_files = [
   # Audio.
   'audio/amix.cc',
+  'audio/apad.cc',
   'audio/aresample.cc',
   'audio/biquads.cc',
   'audio/volume.cc',
@@ -30,6 +31,7 @@ filter_files = [
   'timing/concat.cc',
   'timing/fps.cc',
   'timing/loop.cc',
+  'timing/reverse.cc',
   'timing/setpts.cc',
   'timing/settb.cc',
   'timing/trim.cc',

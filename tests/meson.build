@@ -33,6 +33,7 @@ suites = {
   'scheduler': [
     'libgraph/random_graphs_test.cc',
     'libgraph/scheduler_test.cc',
+    'libgraph/spill_test.cc',
   ],
   'command': [
     'tools/command_test.cc',

@@ -1,5 +1,5 @@
 // Properties of graphs drawn from a seed: they end, leak nothing, and give the same output at any
-// thread count. A failure prints the graph.
+// thread count and memory budget. A failure prints the graph.
 #include <atomic>
 #include <chrono>
 #include <random>
@@ -43,6 +43,7 @@ Drawn Draw(unsigned seed) {
         "write",
         "dawdle",
         "negate",
+        "reverse",
         "format=yuv444p,format=yuv420p",
         Cat("trim=start_frame=", below(60)),
         Cat("trim=end_frame=", below(40)),
@@ -94,20 +95,22 @@ Script Dawdle() {
   }};
 }
 
-TEST(RandomGraphs, EndLeakNothingAndIgnoreTheThreadCount) {
+TEST(RandomGraphs, EndLeakNothingAndIgnoreThreadsAndMemory) {
   const Registry registry = With({{"write", Writer()}, {"dawdle", Dawdle()}});
   std::size_t frames = 0;
   for (unsigned seed = 1; seed <= 80; ++seed) {
     const Drawn graph = Draw(seed);
     SCOPED_TRACE(Cat("seed ", seed, ": ", graph.description));
     std::vector<std::string> stories;
-    for (const int threads : {1, 2, 5}) {
+    // Every frame that waits goes to the disk; or only some do.
+    for (const auto& [threads, memory] : {std::pair{1, 0}, {2, 0}, {5, 0}, {1, 1}, {3, 40'000}}) {
       std::atomic<int> alive = 0;
       {
         const Outcome outcome = RunGraph(graph.description, Tracked(graph.lengths, alive),
                                          {.outputs = std::vector<OutputOptions>(graph.outputs),
                                           .registry = registry,
                                           .threads = threads,
+                                          .max_memory = memory,
                                           .frame_limit = seed % 5 == 0 ? 7U : 300U});
         ASSERT_TRUE(IsOk(outcome.status));
         std::string& story = stories.emplace_back();
@@ -118,7 +121,7 @@ TEST(RandomGraphs, EndLeakNothingAndIgnoreTheThreadCount) {
         }
       }
       ASSERT_EQ(alive, 0);
-      ASSERT_EQ(stories.back(), stories.front()) << threads << " threads";
+      ASSERT_EQ(stories.back(), stories.front()) << threads << " threads, " << memory << " bytes";
     }
   }
   EXPECT_GT(frames, 10'000) << "the graphs are too tame to prove anything";

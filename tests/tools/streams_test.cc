@@ -166,6 +166,43 @@ TEST_F(Streams, ACutOffInputGivesWhatItHasOrStopsTheJob) {
   }
 }
 
+TEST_F(Streams, AMemoryBudgetIsASize) {
+  for (const char* size : {"1M", "1.5G", "512Mi", "2GiB", "256MB", "64m", "1000000"}) {
+    Succeeds(Cat("-max_memory ", size, " -i av.mkv -frames:v 1 -f null -"));
+  }
+  for (const char* size : {"''", "M", "lots", "-1G", "1Q", "1Gii", "1e9", "nan", "99999999999T"}) {
+    EXPECT_TRUE(Refuses(Cat("-max_memory ", size, " -i av.mkv -f null -"), 2, {"not a size"}))
+        << size;
+  }
+  EXPECT_TRUE(Refuses("-max_memory 256 -i av.mkv -f null -", 2, {"256 bytes", "256M"}));
+  EXPECT_TRUE(Refuses("-max_memory 0.5Mi -i av.mkv -f null -", 2, {"524288 bytes"}));
+}
+
+TEST_F(Streams, ReversingAndPaddingAreAsInFfmpeg) {
+  EXPECT_TRUE(SameAsFfmpeg("-i av.mkv -vf reverse -an"));
+  Ffmpeg("-f lavfi -i sine=d=0.3 tone.wav");
+  EXPECT_TRUE(SameAsFfmpeg("-i tone.wav -af areverse,apad=1000:whole_dur=0.4"));
+}
+
+// The sound is not known until all is read, so the pictures' packets wait: first on links, and
+// then, past 32 MiB, in the muxer.
+TEST_F(Streams, PacketsThatWaitGoToDiskAndKeepTheirOrder) {
+  Ffmpeg(
+      "-f lavfi -i testsrc2=s=640x480:d=4 -f lavfi -i sine=d=4 -c:v rawvideo -c:a pcm_s16le "
+      "big.nut");
+  const std::string job = "-i big.nut -c:v copy -af areverse -f framecrc -";
+  const std::string roomy = Fgraph(job).out;
+  EXPECT_EQ(Fgraph("-max_memory 1M " + job).out, roomy);
+  const auto packets = [](const std::string& text) { return text.substr(text.find("\n0,")); };
+  EXPECT_EQ(packets(roomy), packets(Ffmpeg(job)));
+
+  // Past a limit on the size of files, a write fails as on a full disk.
+  const Finished full =
+      Shell("trap '' XFSZ; ulimit -f 2000; TMPDIR=. fgraph -max_memory 1M " + job);
+  EXPECT_EQ(full.status, 1);
+  EXPECT_TRUE(Mentions(full.err, {"temporary file in '.'", "too large", "-max_memory"}));
+}
+
 TEST_F(Streams, AnInputIsNotOverwrittenByAnySpelling) {
   Succeeds("-i av.mkv -start_number 7 -frames:v 9 %03d.png part.ts");
   Write("list.txt", "file 'av.mkv'\n");

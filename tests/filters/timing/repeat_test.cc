@@ -1,9 +1,62 @@
-// loop and fps.
+// loop, fps, reverse and apad.
 
 #include "timed_clips.h"
 
 namespace fgraph::testing {
 namespace {
+
+TEST(Reverse, MovesThePicturesAndLeavesTheTimes) {
+  const Outcome outcome = RunGraph("reverse", Numbered({3, 4, 9, 11}, 15));
+  EXPECT_EQ(NumbersOf(outcome.clip()), (Numbers{3, 2, 1, 0}));
+  EXPECT_EQ(Times(outcome.clip()), (Ticks{3, 4, 9, 11}));
+  EXPECT_EQ(outcome.clip().end_time, 15);
+  EXPECT_EQ(outcome.copies(), 0);
+}
+
+TEST(Reverse, TurnsSoundRoundSampleBySample) {
+  for (const AVSampleFormat format : {AV_SAMPLE_FMT_U8, AV_SAMPLE_FMT_S16, AV_SAMPLE_FMT_DBLP}) {
+    const auto sound = [&] { return NoiseClip(Audio(format), 3); };
+    const Clip out = Filtered("atrim=start_sample=30,areverse", sound());
+    EXPECT_EQ(Times(out), (Ticks{30, 130, 230}));
+    EXPECT_EQ(out.end_time, 300);
+    for (const int channel : {0, 1}) {
+      const std::vector<double> in = Channel(sound(), channel);
+      EXPECT_EQ(Channel(out, channel), std::vector(in.rbegin(), in.rend() - 30));
+    }
+  }
+}
+
+TEST(Reverse, RefusesAnEndlessStream) {
+  EXPECT_TRUE(FailsWith(RunGraph("color,reverse", Clips()).status, {"never ends", "trim="}));
+  EXPECT_TRUE(
+      FailsWith(RunGraph("apad,areverse", NoiseClip(Audio(), 1)).status, {"never ends", "atrim="}));
+}
+
+Clip Padded(std::string_view options, int frames = 2) {
+  return Filtered(Cat("apad=", options), NoiseClip(Audio(AV_SAMPLE_FMT_U8), frames),
+                  {.frame_limit = 9});
+}
+
+TEST(AudioPad, AddsSilenceOfTheLengthAsked) {
+  const Clip out = Padded("40:90");
+  EXPECT_EQ(Times(out), (Ticks{0, 100, 200, 240, 280}));
+  EXPECT_EQ(out.end_time, 290);
+  const std::vector<double> samples = Channel(out, 1);
+  EXPECT_EQ(std::vector(samples.begin() + 200, samples.end()), std::vector(90, 0.0));
+  EXPECT_EQ(Padded("pad_dur=0.01").end_time, 280);
+  EXPECT_EQ(Padded("whole_len=250").end_time, 250);
+  EXPECT_EQ(Padded("whole_dur=0.01").end_time, 200);
+  EXPECT_EQ(Padded("whole_dur=0.01", 0).end_time, 80);
+  EXPECT_EQ(Padded("pad_len=0").end_time, 200);
+  EXPECT_EQ(Padded("enable=lt(n\\,1)").end_time, 200);
+  EXPECT_TRUE(FailsWith(RunGraph("apad=1:2:3", NoiseClip(Audio(), 1)).status, {"not both"}));
+}
+
+TEST(AudioPad, IsEndlessWithoutALength) {
+  EXPECT_EQ(Padded("40").frames.size(), 9);
+  EXPECT_TRUE(Padded("40").format.endless);
+  EXPECT_FALSE(Padded("whole_dur=1").format.endless);
+}
 
 TEST(Loop, RepeatsAWholeClipWithoutCopies) {
   const Outcome outcome = RunGraph("loop=2:3", Steady(3));
