@@ -14,6 +14,7 @@ libgraph = library(
     'authoring/window_filter.cc',
     'base/libav.cc',
     'base/suggest.cc',
+    'base/text_decoding.cc',
     'base/text_file.cc',
     'base/values.cc',
     'convert/av_options.cc',

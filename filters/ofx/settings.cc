@@ -10,11 +10,13 @@ void Settings::Declare(Options& options) {
   const auto number = [](auto value) { return static_cast<int>(value); };
   using enum Context;
   using enum ofxhost::Depth;
-  options.Add("plugin", &plugin,
-              "An identifier, or its last part. Any option not below is the plugin's.");
+  options
+      .Add("plugin", &plugin,
+           "An identifier, or its last part. Any option not below is the plugin's.")
+      .OpensFile();
   options.Add("host.version", &version,
               "The plugin's version, as 2 or 2.1; by default, the highest.");
-  options.Add("host.path", &path, "Folders to look in, in place of the usual ones.");
+  options.Add("host.path", &path, "Folders to look in, in place of the usual ones.").OpensFile();
   options.AddChoice("host.context", &context,
                     {{"auto", kAuto},
                      {"general", number(kGeneral)},

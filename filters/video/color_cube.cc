@@ -20,7 +20,7 @@ class Lines {
   explicit Lines(std::string_view text) : rest_(text) { Advance(); }
 
   bool ended() const { return words_.empty(); }
-  int word_count() const { return static_cast<int>(words_.size()); }
+  std::size_t word_count() const { return word_count_; }
   // `keyword` is in capitals, which the file need not be.
   bool StartsWith(std::string_view keyword) const {
     return !ended() && std::ranges::equal(words_[0], keyword, {}, absl::ascii_toupper);
@@ -29,6 +29,7 @@ class Lines {
   std::string first_word() const { return Quoted(words_[0]); }
 
   void Advance() {
+    word_count_ = 0;
     for (words_.clear(); words_.empty() && !rest_.empty(); ++number_) {
       const std::string_view line = rest_.substr(0, rest_.find('\n'));
       rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
@@ -47,9 +48,9 @@ class Lines {
     for (std::size_t i = 0; i < std::min(words.size(), numbers.size()); ++i) {
       FGRAPH_ASSIGN_OR_RETURN(numbers[i], Number(words[i]));
     }
-    if (words.size() == numbers.size()) return absl::OkStatus();
+    if (word_count_ - skip == numbers.size()) return absl::OkStatus();
     return Error("expected ", numbers.size(), numbers.size() == 1 ? " number" : " numbers",
-                 ", but found ", words.size());
+                 ", but found ", word_count_ - skip);
   }
 
  private:
@@ -62,7 +63,10 @@ class Lines {
     for (std::size_t end = 0; end < line.size(); ++end) {
       const std::size_t begin = end;
       while (end < line.size() && !absl::ascii_isspace(line[end])) ++end;
-      if (end > begin) words_.push_back(line.substr(begin, end - begin));
+      // No valid line has more words than a table has points a side, so the rest are only counted.
+      if (end > begin && ++word_count_ <= ColorCube::kMaxSize) {
+        words_.push_back(line.substr(begin, end - begin));
+      }
     }
   }
 
@@ -85,6 +89,7 @@ class Lines {
 
   std::string_view rest_;
   std::vector<std::string_view> words_;
+  std::size_t word_count_ = 0;
   int number_ = 0;
 };
 
@@ -137,9 +142,10 @@ absl::Status ReadCubeKeyword(const Lines& lines, ColorCube& cube) {
 // The line of a .3dl file that lists the input level of each point along a side.
 absl::StatusOr<int> ReadMesh(const Lines& lines) {
   if (lines.ended()) return lines.Error("the file holds no table");
-  std::vector<float> levels(lines.word_count());
+  FGRAPH_ASSIGN_OR_RETURN(const int size,
+                          CheckedSize(lines, static_cast<float>(lines.word_count())));
+  std::vector<float> levels(size);
   FGRAPH_RETURN_IF_ERROR(lines.Read(levels));
-  FGRAPH_ASSIGN_OR_RETURN(const int size, CheckedSize(lines, static_cast<float>(levels.size())));
   const float step = levels.back() / static_cast<float>(size - 1);
   for (int i = 0; i < size; ++i) {
     if (step > 0 && std::fabs(levels[i] - (static_cast<float>(i) * step)) <= 2) continue;

@@ -55,7 +55,11 @@ class Curves final : public KernelFilter {
     add("green|g", &given_.each[2], "The curve of green.");
     add("blue|b", &given_.each[3], "The curve of blue.");
     add("all", &given_.all, "The curve of each colour that is given none of its own.");
-    add("psfile", &given_.file, "A Photoshop .acv file, for the curves that are given no points.");
+    options()
+        .Add("psfile", &given_.file,
+             "A Photoshop .acv file, for the curves that are given no points.")
+        .Runtime()
+        .OpensFile();
     options().Refuse("plot", "no Gnuplot script is written; filter a grey ramp to see the curves");
   }
 

@@ -94,7 +94,9 @@ std::optional<kernels::ByteGrid> ToByteGrid(const ColorCube& cube) {
 class Lut3d final : public KernelFilter {
  public:
   Lut3d() {
-    options().Add("file", &path_, "A .cube or .3dl file. Without one, colours map to themselves.");
+    options()
+        .Add("file", &path_, "A .cube or .3dl file. Without one, colours map to themselves.")
+        .OpensFile();
     options().Refuse("clut", "it chooses among a stream of tables, and a file holds only one");
     options()
         .AddChoice("interp", &interpolation_,
@@ -121,7 +123,7 @@ class Lut3d final : public KernelFilter {
       return InvalidOption("file", Cat("'", path_, "' is not named .cube or .3dl; ",
                                        "export the table in one of those formats"));
     }
-    const absl::StatusOr<std::string> text = ReadTextFile(path_);
+    const absl::StatusOr<std::string> text = ReadTextFile(path_, ColorCube::kMaxFileBytes);
     if (!text.ok()) return InvalidOption("file", std::string(text.status().message()));
     absl::StatusOr<ColorCube> cube = is_cube ? ParseCube(*text) : Parse3dl(*text);
     if (!cube.ok()) {

@@ -105,17 +105,15 @@ std::string ToString(const ToneCurve& curve) {
 
 // The file is big-endian 16-bit numbers: a version, a count of curves, and for each curve a count
 // of points, then the output and input of each, from 0 to 255.
-absl::StatusOr<std::array<ToneCurve, 4>> ReadPhotoshopCurves(const std::string& path) {
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                             std::fclose);
-  if (file == nullptr) {
-    return Failed("cannot read '", path, "': ", std::generic_category().message(errno));
-  }
+std::optional<std::array<ToneCurve, 4>> ParsePhotoshopCurves(std::string_view bytes) {
   bool sound = true;
   const auto number = [&] {
-    std::array<std::uint8_t, 2> bytes = {};
-    sound = sound && std::fread(bytes.data(), bytes.size(), 1, file.get()) == 1;
-    return (bytes[0] << 8) | bytes[1];
+    sound = sound && bytes.size() >= 2;
+    if (!sound) return 0;
+    const int value =
+        (static_cast<std::uint8_t>(bytes[0]) << 8) | static_cast<std::uint8_t>(bytes[1]);
+    bytes.remove_prefix(2);
+    return value;
   };
   // ffmpeg keeps six decimals, which decides the sample that a point falls on.
   const auto level = [&] { return std::round(number() * 1e6 / 255) / 1e6; };
@@ -129,7 +127,20 @@ absl::StatusOr<std::array<ToneCurve, 4>> ReadPhotoshopCurves(const std::string& 
       sound = sound && Append({in, out}, curve).ok();
     }
   }
-  if (sound) return curves;
+  return sound ? std::optional(std::move(curves)) : std::nullopt;
+}
+
+absl::StatusOr<std::array<ToneCurve, 4>> ReadPhotoshopCurves(const std::string& path) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"),
+                                                             std::fclose);
+  // Four curves with a point at every level.
+  std::array<char, 4 + (4 * (2 + (4 * 256)))> bytes = {};
+  const std::size_t size =
+      file != nullptr ? std::fread(bytes.data(), 1, bytes.size(), file.get()) : 0;
+  if (file == nullptr || std::ferror(file.get()) != 0) {
+    return Failed("cannot read '", path, "': ", std::generic_category().message(errno));
+  }
+  if (auto curves = ParsePhotoshopCurves({bytes.data(), size})) return *std::move(curves);
   return Invalid("'", path, "' is cut short or is not a Photoshop curves file; give an .acv file");
 }
 

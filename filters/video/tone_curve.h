@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -31,6 +32,7 @@ inline std::string TypeName(const ToneCurve* /*tag*/) { return "points"; }
 std::string ToString(const ToneCurve& curve);
 
 // The master, red, green and blue curves of a Photoshop .acv file. Those it lacks have no points.
+std::optional<std::array<ToneCurve, 4>> ParsePhotoshopCurves(std::string_view bytes);
 absl::StatusOr<std::array<ToneCurve, 4>> ReadPhotoshopCurves(const std::string& path);
 
 }  // namespace fgraph

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "base/c_locale.h"
 #include "base/libav.h"
 #include "base/suggest.h"
 #include "fgraph/option_types.h"
@@ -42,6 +43,7 @@ absl::Status SetAVOption(void* object, std::string_view name, std::string_view v
       }
     }
   }
+  const CLocale locale;
   const int code = av_opt_set(object, key.c_str(), std::string(value).c_str(), 0);
   if (code < 0) return Invalid(Quote(value), " is refused: ", ErrorText(code));
   return absl::OkStatus();

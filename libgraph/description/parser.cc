@@ -103,9 +103,16 @@ class Scanner {
   std::optional<Place> unclosed_quote_;
 };
 
-absl::StatusOr<std::vector<Word>> ParseLabels(Scanner& scanner) {
+absl::Status CountWord(const Scanner& scanner, std::size_t& words) {
+  if (++words <= kMaxWords) return absl::OkStatus();
+  return scanner.here().Annotate(
+      Invalid("this is past the limit of ", kMaxWords, " labels and option values"));
+}
+
+absl::StatusOr<std::vector<Word>> ParseLabels(Scanner& scanner, std::size_t& words) {
   std::vector<Word> labels;
   for (scanner.SkipSpace(); scanner.rest().starts_with('['); scanner.SkipSpace()) {
+    FGRAPH_RETURN_IF_ERROR(CountWord(scanner, words));
     const Place bracket = scanner.here();
     scanner.Take("[");
     labels.push_back(scanner.ReadWord("[]"));
@@ -115,9 +122,10 @@ absl::StatusOr<std::vector<Word>> ParseLabels(Scanner& scanner) {
   return labels;
 }
 
-std::vector<Argument> ParseArguments(Scanner scanner) {
+absl::StatusOr<std::vector<Argument>> ParseArguments(Scanner scanner, std::size_t& words) {
   std::vector<Argument> arguments;
   for (scanner.SkipSpace(); !scanner.done(); scanner.SkipSpace()) {
+    FGRAPH_RETURN_IF_ERROR(CountWord(scanner, words));
     std::optional<Word> key = scanner.ReadKey();
     arguments.push_back({std::move(key), scanner.ReadWord(":")});
     scanner.Take(":");
@@ -125,9 +133,9 @@ std::vector<Argument> ParseArguments(Scanner scanner) {
   return arguments;
 }
 
-absl::StatusOr<FilterSyntax> ParseFilter(Scanner& scanner) {
+absl::StatusOr<FilterSyntax> ParseFilter(Scanner& scanner, std::size_t& words) {
   FilterSyntax filter;
-  FGRAPH_ASSIGN_OR_RETURN(filter.inputs, ParseLabels(scanner));
+  FGRAPH_ASSIGN_OR_RETURN(filter.inputs, ParseLabels(scanner, words));
   filter.type = scanner.ReadWord("=,;[]");
   if (const std::size_t at = filter.type.text.find('@'); at != std::string::npos) {
     filter.instance = filter.type.text.substr(at + 1);
@@ -141,8 +149,10 @@ absl::StatusOr<FilterSyntax> ParseFilter(Scanner& scanner) {
         Invalid("a filter's name is missing here",
                 filter.inputs.empty() ? "" : "; to pass a stream on unchanged, use null or anull"));
   }
-  if (scanner.Take("=")) filter.arguments = ParseArguments(scanner.Nested("[],;"));
-  FGRAPH_ASSIGN_OR_RETURN(filter.outputs, ParseLabels(scanner));
+  if (scanner.Take("=")) {
+    FGRAPH_ASSIGN_OR_RETURN(filter.arguments, ParseArguments(scanner.Nested("[],;"), words));
+  }
+  FGRAPH_ASSIGN_OR_RETURN(filter.outputs, ParseLabels(scanner, words));
   return filter;
 }
 
@@ -160,6 +170,11 @@ absl::StatusOr<Description> ParseDescription(std::string_view text) {
   }
   Scanner scanner = Scan(text);
   Description description;
+  // C's interfaces would take it for the end, and so see another value than was checked.
+  if (const std::size_t zero = text.find('\0'); zero != std::string_view::npos) {
+    return Place{scanner.here().text, zero, zero + 1}.Annotate(
+        Invalid("a description cannot hold a zero byte"));
+  }
   if (scanner.Take("sws_flags=")) {
     description.scaler_flags = scanner.ReadWord(";");
     if (!scanner.Take(";")) {
@@ -168,12 +183,13 @@ absl::StatusOr<Description> ParseDescription(std::string_view text) {
   }
 
   bool chained = false;
+  std::size_t words = 0;
   for (scanner.SkipSpace(); !scanner.done(); scanner.SkipSpace()) {
     if (description.filters.size() == kMaxFilters) {
       return scanner.here().Annotate(
           Invalid("this is past the limit of ", kMaxFilters, " filters"));
     }
-    FGRAPH_ASSIGN_OR_RETURN(FilterSyntax filter, ParseFilter(scanner));
+    FGRAPH_ASSIGN_OR_RETURN(FilterSyntax filter, ParseFilter(scanner, words));
     filter.chained = chained;
     description.filters.push_back(std::move(filter));
     chained = scanner.Take(",");

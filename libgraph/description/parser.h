@@ -1,6 +1,7 @@
 // The syntax of graph descriptions. Parsing opens nothing and knows no filter.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,6 +10,9 @@
 #include "description/place.h"
 
 namespace fgraph::internal {
+
+// Labels and option values in one description. Each takes a hundred times its shortest text.
+inline constexpr std::size_t kMaxWords = 1'000'000;
 
 // Text with its quotes and escapes taken out, and where it was written.
 struct Word {

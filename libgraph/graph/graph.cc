@@ -171,6 +171,7 @@ class Graph::Impl {
 
   // Tries a command on a spare filter of the same type, so that a typo cannot stop the graph.
   absl::Status Rehearse(const Node& node, const internal::Command& command) const {
+    FGRAPH_RETURN_IF_ERROR(node.CheckSafe(command.option));
     FGRAPH_ASSIGN_OR_RETURN(const auto spare, network_.registry().Make(node.type_name));
     Options& options = Node::Of(*spare).options;
     const Option* option = options.Find(command.option);

@@ -5,6 +5,7 @@
 #include <exception>
 #include <new>
 
+#include "base/c_locale.h"
 #include "base/suggest.h"
 #include "fgraph/limits.h"
 #include "fgraph/text_file.h"
@@ -114,6 +115,7 @@ absl::Status Node::Explain(const absl::Status& status) const {
 template <class Call>
 absl::Status Node::Guard(Call call) {
   if (checker_ != nullptr) FGRAPH_RETURN_IF_ERROR(checker_->Enter());
+  const CLocale locale;
   absl::Status status;
   try {
     status = call();
@@ -150,7 +152,19 @@ absl::Status Node::SetArguments(const std::vector<Argument>& arguments) {
   return absl::OkStatus();
 }
 
+absl::Status Node::CheckSafe(std::string_view option) const {
+  const Option* declared = options.Find(option);
+  const bool opens =
+      option.starts_with('/') || (declared != nullptr && declared->info().opens_file);
+  if (!opens || !context_->options.safe) return absl::OkStatus();
+  return Invalid(name, ": option ", Quote(option),
+                 " opens a file, which a safe graph (-safe_graph) may not",
+                 declared == nullptr ? "; write the value itself, without the '/'" : "");
+}
+
 absl::Status Node::SetArgument(const Argument& argument, std::string_view key) {
+  FGRAPH_RETURN_IF_ERROR(
+      (argument.key ? *argument.key : argument.value).place.Annotate(CheckSafe(key)));
   absl::StatusOr<std::string> value = argument.value.text;
   if (key.starts_with('/')) {
     key.remove_prefix(1);

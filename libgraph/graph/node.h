@@ -76,6 +76,8 @@ class Node {
 
   // What checks a command for a name that the filter forwards; null if there is none.
   const Options::Handler& vet() const { return options.vet_; }
+  // An error if the graph is `safe` and giving that option would open a file or load code.
+  absl::Status CheckSafe(std::string_view option) const;
   // Any thread may queue a command.
   void Queue(Command command);
 

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "absl/strings/ascii.h"
+#include "base/c_locale.h"
 #include "base/libav.h"
 #include "base/suggest.h"
 #include "fgraph/format.h"
@@ -189,6 +190,7 @@ absl::Status ParseValue(std::string_view text, Size* value) {
 absl::Status ParseValue(std::string_view text, Rgba* value) {
   FGRAPH_RETURN_IF_ERROR(VetColor(text));
   std::array<std::uint8_t, 4> rgba = {};
+  const internal::CLocale locale;
   if (av_parse_color(rgba.data(), std::string(text).c_str(), -1, nullptr) < 0) {
     return Invalid(Quote(text), " is not a colour");
   }

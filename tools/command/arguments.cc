@@ -5,9 +5,7 @@
 #include <utility>
 
 #include "command/byte_size.h"
-#include "command/cpu_flags.h"
 #include "fgraph/limits.h"
-#include "fgraph/text_file.h"
 
 namespace fgraph::command {
 namespace {
@@ -99,19 +97,19 @@ absl::Status SetFusion(const std::string& value, Arguments& arguments) {
   return ParseValue(value, &arguments.graph.fusion);
 }
 
-absl::Status SetCpuFlags(const std::string& value, Arguments& /*arguments*/) {
-  return LimitCpuFlags(value);
+absl::Status SetCpuFlags(const std::string& value, Arguments& arguments) {
+  arguments.cpu_flags.push_back(value);
+  return absl::OkStatus();
+}
+
+absl::Status SetSafe(const std::string& /*value*/, Arguments& arguments) {
+  arguments.graph.safe = true;
+  return absl::OkStatus();
 }
 
 absl::Status AddGraph(const std::string& value, Arguments& arguments) {
   arguments.job.graphs.push_back(value);
   return absl::OkStatus();
-}
-
-absl::Status AddGraphFile(const std::string& path, Arguments& arguments) {
-  FGRAPH_ASSIGN_OR_RETURN(const std::string text, ReadTextFile(path));
-  arguments.scripts.push_back(path);
-  return AddGraph(text, arguments);
 }
 
 template <bool JobSpec::* kFlag, bool kValue = true>
@@ -138,7 +136,8 @@ absl::Status AlreadySo(const std::string& /*value*/, Arguments& /*arguments*/) {
 
 constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
     {"filter_complex|lavfi", "GRAPH", "A graph over any inputs; -map takes its labels.", AddGraph},
-    {"filter_complex_script", "FILE", "The same, from a file.", AddGraphFile},
+    {"filter_complex_script", "FILE", "The same, from a file.", AddGraph},
+    {"safe_graph", "", "Forbid graphs to open files or load plugins.", SetSafe},
     {"filter_threads|filter_complex_threads", "COUNT", "Threads to use; 0 for every core.",
      SetThreads},
     {"filter_fusion", "BOOLEAN", "0 runs each filter over whole frames; the result is the same.",
@@ -201,8 +200,8 @@ absl::StatusOr<bool> CheckFileOption(const std::string& name) {
 
 class Parser {
  public:
-  Parser(std::span<const std::string> words, Arguments& arguments)
-      : words_(words), arguments_(&arguments) {}
+  Parser(std::span<const std::string> words, TextReader read, Arguments& arguments)
+      : words_(words), read_(read), arguments_(&arguments) {}
 
   absl::Status Run() {
     while (!words_.empty() && arguments_->action == Action::kRun) {
@@ -240,12 +239,13 @@ class Parser {
 
   absl::Status ReadOption(const std::string& word) {
     // In "-/name path", the value is the file's text.
-    bool from_file = word[1] == '/';
-    std::string name = word.substr(from_file ? 2 : 1);
+    int reads = word[1] == '/' ? 1 : 0;
+    std::string name = word.substr(1 + reads);
+    if (name == "filter_complex_script") ++reads;
     if (constexpr std::string_view kScript = "filter_script";
         name.substr(0, name.find(':')) == kScript) {
       name.replace(0, kScript.size(), "filter");
-      from_file = true;
+      ++reads;
     }
     const GlobalOption* global = FindGlobal(name);
     bool has_value = true;
@@ -255,11 +255,12 @@ class Parser {
     } else if (name != "i") {
       FGRAPH_ASSIGN_OR_RETURN(has_value, CheckFileOption(name));
     }
+    if (!has_value && reads > 0) return Invalid("-", name, " takes no value to read from a file");
     if (has_value && words_.empty()) return Invalid(word, " needs a value");
     std::string value = has_value ? Take() : "";
-    if (from_file) {
+    for (; reads > 0; --reads) {
       arguments_->scripts.push_back(value);
-      FGRAPH_ASSIGN_OR_RETURN(value, ReadTextFile(value));
+      FGRAPH_ASSIGN_OR_RETURN(value, read_(value));
       while (value.ends_with('\n')) value.pop_back();
     }
 
@@ -275,6 +276,7 @@ class Parser {
   }
 
   std::span<const std::string> words_;
+  TextReader read_;
   Arguments* arguments_;
   std::vector<FileOption> pending_;  // For the next file.
 };
@@ -283,8 +285,9 @@ class Parser {
 
 std::span<const GlobalOption> GlobalOptions() { return kGlobalOptions; }
 
-absl::Status ParseArguments(std::span<const std::string> words, Arguments& arguments) {
-  return Parser(words, arguments).Run();
+absl::Status ParseArguments(std::span<const std::string> words, TextReader read,
+                            Arguments& arguments) {
+  return Parser(words, read, arguments).Run();
 }
 
 }  // namespace fgraph::command

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "fgraph/job.h"
 
 namespace fgraph::command {
@@ -33,6 +34,7 @@ struct Arguments {
   bool explain = false;
   bool profile = false;
   std::vector<std::string> scripts;  // The files that options were read from.
+  std::vector<std::string> cpu_flags;  // Each -cpuflags, to be applied in turn.
   GraphOptions graph;
   JobSpec job;
   std::vector<FileOption> for_every_output;
@@ -48,6 +50,9 @@ struct GlobalOption {
 std::span<const GlobalOption> GlobalOptions();
 
 // `words` does not include the program's name. On failure, `arguments` has what was read so far.
-absl::Status ParseArguments(std::span<const std::string> words, Arguments& arguments);
+// It changes nothing else, and opens nothing: `read` gives the text of a file, for -/name FILE.
+using TextReader = absl::FunctionRef<absl::StatusOr<std::string>(const std::string& path)>;
+absl::Status ParseArguments(std::span<const std::string> words, TextReader read,
+                            Arguments& arguments);
 
 }  // namespace fgraph::command

@@ -12,7 +12,8 @@ absl::Status LimitCpuFlags(const std::string& text) {
   const auto present = static_cast<unsigned>(av_get_cpu_flags());
   unsigned flags = present;
   if (av_parse_cpu_caps(&flags, text.c_str()) < 0) {
-    return Invalid("'", text, "' is not a list of this processor's flags, such as -avx512");
+    return Invalid("-cpuflags: '", text,
+                   "' is not a list of this processor's flags, such as -avx512");
   }
 #if HWY_ARCH_X86
   if ((flags & AV_CPU_FLAG_AVX2) == 0) flags &= ~AV_CPU_FLAG_AVX512;

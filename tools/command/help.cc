@@ -84,7 +84,8 @@ std::string OptionHelp(const OptionInfo& option) {
       Entry(names, Cat(option.help, " (", option.type,
                        option.range ? RangeText(option.range->first, option.range->second) : "",
                        option.default_value.empty() ? "" : Cat("; default ", option.default_value),
-                       option.runtime ? "; can change while running" : "", ")"));
+                       option.runtime ? "; can change while running" : "",
+                       option.opens_file ? "; refused by -safe_graph" : "", ")"));
   for (const OptionInfo::NamedValue& choice : option.choices)
     text += Entry(Cat("    ", choice.name), choice.help);
   return text;

@@ -10,6 +10,7 @@
 #include "absl/strings/match.h"
 #include "command/arguments.h"
 #include "command/console.h"
+#include "command/cpu_flags.h"
 #include "command/explain.h"
 #include "command/graph_file.h"
 #include "command/help.h"
@@ -19,6 +20,7 @@
 #include "fgraph/builtin.h"
 #include "fgraph/job.h"
 #include "fgraph/ofx.h"
+#include "fgraph/text_file.h"
 
 extern "C" {
 #include <libavcodec/avcodec.h>
@@ -105,9 +107,11 @@ absl::Status RunJob(Arguments& arguments) {
 absl::Status Run(const std::vector<std::string>& words) {
   if (words.empty()) return Invalid("nothing to do; fgraph -h shows how to use it");
   Arguments arguments;
-  const absl::Status parsed = ParseArguments(words, arguments);
+  const auto read = [](const std::string& path) { return ReadTextFile(path); };
+  const absl::Status parsed = ParseArguments(words, read, arguments);
   Console::Get().Configure(arguments.log);
   FGRAPH_RETURN_IF_ERROR(parsed);
+  for (const std::string& flags : arguments.cpu_flags) FGRAPH_RETURN_IF_ERROR(LimitCpuFlags(flags));
   switch (arguments.action) {
     case Arguments::Action::kHelp:
       return Print(Help(BuiltinFilters(), arguments.help_topic));
@@ -128,8 +132,9 @@ absl::Status Run(const std::vector<std::string>& words) {
 }  // namespace fgraph::command
 
 int main(int argc, char** argv) {
-  // A closed pipe is then an error to report, like a full disk.
+  // A closed pipe, or a file at the size limit, is then an error to report, like a full disk.
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
   const absl::Status status = fgraph::command::Run({argv + 1, argv + argc});
   if (status.ok()) return 0;
   fgraph::command::Console::Get().ReportError(status);
