@@ -13,6 +13,7 @@ libgraph = library(
     'authoring/sync_filter.cc',
     'authoring/window_filter.cc',
     'base/libav.cc',
+    'base/shield.cc',
     'base/suggest.cc',
     'base/text_decoding.cc',
     'base/text_file.cc',

@@ -42,6 +42,14 @@ suites = {
     'tools/streams_test.cc',
     'tools/times_test.cc',
   ],
+  'untrusted': [
+    '../tools/command/arguments.cc',
+    'fuzz/targets.cc',
+    'libgraph/untrusted_test.cc',
+  ],
+  'faults': [
+    'libgraph/faults_test.cc',
+  ],
   'ofx': [
     'filters/ofx/plugins_test.cc',
     'filters/ofx/rendering_test.cc',
@@ -101,7 +109,9 @@ foreach name, sources : suites
   program = executable(
     name + '_test',
     sources,
-    include_directories: [libgraph_private, filters_private],
+    include_directories: [libgraph_private, filters_private, '../tools'],
+    link_args: name == 'faults' ? '-Wl,--wrap=posix_memalign' : [],
+    cpp_args: name == 'untrusted' ? '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()) : [],
     link_with: support,
     dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
     # The tests spend their time in the libraries, and compile twice as fast unoptimised.

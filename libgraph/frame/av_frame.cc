@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/libav.h"
+#include "base/shield.h"
 #include "frame/buffer.h"
 #include "frame/pool.h"
 
@@ -124,55 +125,59 @@ absl::Status WritePlanes(const Frame& from, AVFrame& frame) {
 void AVFrameDeleter::operator()(AVFrame* frame) const { av_frame_free(&frame); }
 
 absl::StatusOr<Frame> FromAVFrame(AVFramePtr frame) {
-  if (frame == nullptr || frame->buf[0] == nullptr) {
-    return Invalid("the AVFrame has no reference-counted samples");
-  }
-  const FrameShape shape = ShapeOf(*frame);
-  FGRAPH_RETURN_IF_ERROR(internal::CheckShape(shape));
-  FGRAPH_ASSIGN_OR_RETURN(FrameInfo info, InfoOf(*frame, PixelLayout::Of(shape.pixel_format)));
+  return internal::Shielded([&]() -> absl::StatusOr<Frame> {
+    if (frame == nullptr || frame->buf[0] == nullptr) {
+      return Invalid("the AVFrame has no reference-counted samples");
+    }
+    const FrameShape shape = ShapeOf(*frame);
+    FGRAPH_RETURN_IF_ERROR(internal::CheckShape(shape));
+    FGRAPH_ASSIGN_OR_RETURN(FrameInfo info, InfoOf(*frame, PixelLayout::Of(shape.pixel_format)));
 
-  absl::InlinedVector<PlanePointer, 4> planes(internal::PointerCount(shape));
-  for (std::size_t p = 0; p < planes.size(); ++p) {
-    planes[p] = {frame->extended_data[p], frame->linesize[shape.sample_count > 0 ? 0 : p]};
-  }
-  auto buffer = std::make_unique<AVFrameBuffer>(std::move(frame));
-  const Perms perms = buffer->UniquePerms();
-  Frame result = FrameAccess::Make(std::move(buffer), shape, planes, perms);
-  // An AVFrame's buffers need not cover its planes.
-  std::size_t& bytes = FrameAccess::buffer(result)->bytes;
-  bytes = std::max(bytes, internal::VisibleBytes(result));
-  result.info() = std::move(info);
-  return result;
+    absl::InlinedVector<PlanePointer, 4> planes(internal::PointerCount(shape));
+    for (std::size_t p = 0; p < planes.size(); ++p) {
+      planes[p] = {frame->extended_data[p], frame->linesize[shape.sample_count > 0 ? 0 : p]};
+    }
+    auto buffer = std::make_unique<AVFrameBuffer>(std::move(frame));
+    const Perms perms = buffer->UniquePerms();
+    Frame result = FrameAccess::Make(std::move(buffer), shape, planes, perms);
+    // An AVFrame's buffers need not cover its planes.
+    std::size_t& bytes = FrameAccess::buffer(result)->bytes;
+    bytes = std::max(bytes, internal::VisibleBytes(result));
+    result.info() = std::move(info);
+    return result;
+  });
 }
 
 absl::StatusOr<AVFramePtr> ToAVFrame(Frame frame) {
-  if (!frame) return Invalid("the frame is empty");
-  AVFramePtr result(av_frame_alloc());
-  if (result == nullptr) return OutOfMemory();
-  const FrameShape& shape = frame.shape();
-  if (frame.type() == MediaType::kVideo) {
-    result->format = shape.pixel_format;
-    result->width = shape.width;
-    result->height = shape.height;
-  } else {
-    result->format = shape.sample_format;
-    result->sample_rate = shape.sample_rate;
-    result->ch_layout = internal::ToAV(shape.channel_layout);
-    result->nb_samples = shape.sample_count;
-  }
-  FGRAPH_RETURN_IF_ERROR(WritePlanes(frame, *result));
-  FGRAPH_RETURN_IF_ERROR(WriteInfo(frame.info(), frame.layout(), *result));
+  return internal::Shielded([&]() -> absl::StatusOr<AVFramePtr> {
+    if (!frame) return Invalid("the frame is empty");
+    AVFramePtr result(av_frame_alloc());
+    if (result == nullptr) return OutOfMemory();
+    const FrameShape& shape = frame.shape();
+    if (frame.type() == MediaType::kVideo) {
+      result->format = shape.pixel_format;
+      result->width = shape.width;
+      result->height = shape.height;
+    } else {
+      result->format = shape.sample_format;
+      result->sample_rate = shape.sample_rate;
+      result->ch_layout = internal::ToAV(shape.channel_layout);
+      result->nb_samples = shape.sample_count;
+    }
+    FGRAPH_RETURN_IF_ERROR(WritePlanes(frame, *result));
+    FGRAPH_RETURN_IF_ERROR(WriteInfo(frame.info(), frame.layout(), *result));
 
-  const bool writable = frame.Has(Perms::kWrite);
-  if (writable) FrameAccess::buffer(frame)->OpenSeal();
-  auto owner = std::make_unique<Frame>(std::move(frame));
-  result->buf[0] = av_buffer_create(
-      result->data[0], owner->plane(0).row_bytes,
-      [](void* opaque, std::uint8_t* /*data*/) { delete static_cast<Frame*>(opaque); }, owner.get(),
-      writable ? 0 : AV_BUFFER_FLAG_READONLY);
-  if (result->buf[0] == nullptr) return OutOfMemory();
-  std::ignore = owner.release();
-  return result;
+    const bool writable = frame.Has(Perms::kWrite);
+    if (writable) FrameAccess::buffer(frame)->OpenSeal();
+    auto owner = std::make_unique<Frame>(std::move(frame));
+    result->buf[0] = av_buffer_create(
+        result->data[0], owner->plane(0).row_bytes,
+        [](void* opaque, std::uint8_t* /*data*/) { delete static_cast<Frame*>(opaque); },
+        owner.get(), writable ? 0 : AV_BUFFER_FLAG_READONLY);
+    if (result->buf[0] == nullptr) return OutOfMemory();
+    std::ignore = owner.release();
+    return result;
+  });
 }
 
 }  // namespace fgraph

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "base/shield.h"
 #include "frame/buffer.h"
 #include "frame/pool.h"
 
@@ -128,25 +129,34 @@ Frame::~Frame() {
 absl::StatusOr<Frame> Frame::Wrap(const FrameShape& shape, std::span<const PlanePointer> planes,
                                   Perms perms, std::function<void()> release) {
   perms = perms | Perms::kRead;
-  auto buffer = std::make_unique<WrappedBuffer>(perms, std::move(release));
-  FGRAPH_RETURN_IF_ERROR(internal::CheckShape(shape));
-  if (std::cmp_not_equal(planes.size(), internal::PointerCount(shape))) {
-    return Invalid("a frame of ", internal::ToString(shape), " has ", internal::PointerCount(shape),
-                   " planes, not ", planes.size());
+  std::unique_ptr<WrappedBuffer> buffer;
+  try {
+    buffer = std::make_unique<WrappedBuffer>(perms, std::move(release));
+  } catch (...) {
+    // NOLINTNEXTLINE(bugprone-use-after-move): nothing is moved until there is memory for it.
+    if (release) release();
+    return internal::CaughtError();
   }
-  if (std::ranges::any_of(planes, [](const PlanePointer& p) { return p.data == nullptr; })) {
-    return Invalid("a plane to wrap is null");
-  }
-  Frame frame = FrameAccess::Make(std::move(buffer), shape, planes, perms);
-  for (int p = 0; p < frame.plane_count(); ++p) {
-    const ConstPlane plane = frame.plane(p);
-    if (plane.height > 1 && std::abs(plane.stride) < plane.row_bytes) {
-      return Invalid("plane ", p, " has rows of ", plane.row_bytes, " bytes but a stride of ",
-                     plane.stride);
+  return internal::Shielded([&]() -> absl::StatusOr<Frame> {
+    FGRAPH_RETURN_IF_ERROR(internal::CheckShape(shape));
+    if (std::cmp_not_equal(planes.size(), internal::PointerCount(shape))) {
+      return Invalid("a frame of ", internal::ToString(shape), " has ",
+                     internal::PointerCount(shape), " planes, not ", planes.size());
     }
-  }
-  frame.buffer_->bytes = internal::VisibleBytes(frame);
-  return frame;
+    if (std::ranges::any_of(planes, [](const PlanePointer& p) { return p.data == nullptr; })) {
+      return Invalid("a plane to wrap is null");
+    }
+    Frame frame = FrameAccess::Make(std::move(buffer), shape, planes, perms);
+    for (int p = 0; p < frame.plane_count(); ++p) {
+      const ConstPlane plane = frame.plane(p);
+      if (plane.height > 1 && std::abs(plane.stride) < plane.row_bytes) {
+        return Invalid("plane ", p, " has rows of ", plane.row_bytes, " bytes but a stride of ",
+                       plane.stride);
+      }
+    }
+    frame.buffer_->bytes = internal::VisibleBytes(frame);
+    return frame;
+  });
 }
 
 MediaType Frame::type() const {
@@ -235,7 +245,7 @@ absl::Status Frame::CropSamples(int first, int count) {
 }
 
 absl::StatusOr<WritableFrame> WritableFrame::Allocate(const FrameShape& shape) {
-  return std::make_shared<internal::Pool>()->Allocate(shape);
+  return internal::Shielded([&] { return std::make_shared<internal::Pool>()->Allocate(shape); });
 }
 
 Plane WritableFrame::mutable_plane(int index) {

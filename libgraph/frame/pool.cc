@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
+#include <new>
 
 #include "fgraph/row_kernel.h"
 #include "frame/buffer.h"
@@ -111,8 +112,12 @@ Pool::Block Pool::Take(std::size_t size) {
 
 void Pool::Recycle(Block block) {
   const std::lock_guard lock(mutex_);
-  idle_bytes_ += block.size;
-  idle_.push_back(std::move(block));
+  try {
+    idle_.push_back(std::move(block));
+  } catch (const std::bad_alloc&) {
+    return;  // Destructors call this. The block is freed instead.
+  }
+  idle_bytes_ += idle_.back().size;
   while (idle_.size() > kMaxIdleBlocks ||
          (idle_bytes_ > max_idle_bytes_ && idle_.size() > kAlwaysIdleBlocks)) {
     idle_bytes_ -= idle_.front().size;

@@ -1,5 +1,6 @@
 #include "fgraph/endpoints.h"
 
+#include "base/shield.h"
 #include "frame/buffer.h"
 #include "graph/checker.h"
 #include "graph/context.h"
@@ -48,20 +49,24 @@ absl::Status Input::Configure() {
 }
 
 absl::StatusOr<Flow> Input::Push(Frame frame) {
-  Node& node = Node::Of(*this);
-  FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
-  // The application may well push the same frame twice, as a filter passes on what it is given.
-  if (node.checker() != nullptr && frame) node.checker()->Received(frame);
-  scheduler->Prepare(node);
-  FGRAPH_RETURN_IF_ERROR(Named(node, node.outlets[0]->Push(std::move(frame))));
-  return scheduler->Publish(node);
+  return internal::Shielded([&]() -> absl::StatusOr<Flow> {
+    Node& node = Node::Of(*this);
+    FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
+    // The application may well push the same frame twice, as a filter passes on what it is given.
+    if (node.checker() != nullptr && frame) node.checker()->Received(frame);
+    scheduler->Prepare(node);
+    FGRAPH_RETURN_IF_ERROR(Named(node, node.outlets[0]->Push(std::move(frame))));
+    return scheduler->Publish(node);
+  });
 }
 
 absl::Status Input::End(std::int64_t time) {
-  Node& node = Node::Of(*this);
-  FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
-  FGRAPH_RETURN_IF_ERROR(Named(node, node.outlets[0]->End(time)));
-  return scheduler->Publish(node).status();
+  return internal::Shielded([&]() -> absl::Status {
+    Node& node = Node::Of(*this);
+    FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
+    FGRAPH_RETURN_IF_ERROR(Named(node, node.outlets[0]->End(time)));
+    return scheduler->Publish(node).status();
+  });
 }
 
 bool Input::wants_frame() const {
@@ -95,18 +100,20 @@ absl::Status Output::Configure() {
 }
 
 absl::StatusOr<Pulled> Output::Pull() {
-  Node& node = Node::Of(*this);
-  FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
-  FGRAPH_ASSIGN_OR_RETURN(Pulled pulled, scheduler->Pull(node));
-  if (!pulled.frame) return pulled;
-  FGRAPH_ASSIGN_OR_RETURN(pulled.frame, node.inlets[0]->Unpark(std::move(pulled.frame)));
-  if (internal::Checker* checker = node.checker()) {
-    checker->Received(pulled.frame);
-    FGRAPH_RETURN_IF_ERROR(checker->Verify());
-  }
-  absl::StatusOr<Frame> frame = node.inlets[0]->Accept(std::move(pulled.frame));
-  FGRAPH_RETURN_IF_ERROR(Named(node, frame.status()));
-  return Pulled{Flow::kProgress, *std::move(frame)};
+  return internal::Shielded([&]() -> absl::StatusOr<Pulled> {
+    Node& node = Node::Of(*this);
+    FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, SchedulerOf(node));
+    FGRAPH_ASSIGN_OR_RETURN(Pulled pulled, scheduler->Pull(node));
+    if (!pulled.frame) return pulled;
+    FGRAPH_ASSIGN_OR_RETURN(pulled.frame, node.inlets[0]->Unpark(std::move(pulled.frame)));
+    if (internal::Checker* checker = node.checker()) {
+      checker->Received(pulled.frame);
+      FGRAPH_RETURN_IF_ERROR(checker->Verify());
+    }
+    absl::StatusOr<Frame> frame = node.inlets[0]->Accept(std::move(pulled.frame));
+    FGRAPH_RETURN_IF_ERROR(Named(node, frame.status()));
+    return Pulled{Flow::kProgress, *std::move(frame)};
+  });
 }
 
 void Output::Close() {

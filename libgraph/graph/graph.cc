@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/shield.h"
 #include "base/suggest.h"
 #include "graph/linker.h"
 #include "graph/network.h"
@@ -46,7 +47,7 @@ class Graph::Impl {
 
   absl::Status Configure(std::string_view description) {
     if (std::exchange(configured_, true)) return Failed("a graph can be configured only once");
-    if (status_.ok()) status_ = Build(description);
+    if (status_.ok()) status_ = internal::Shielded([&] { return Build(description); });
     return status_;
   }
 
@@ -205,7 +206,7 @@ Output& Graph::AddOutput(std::string_view label, OutputOptions options) {
 }
 
 absl::Status Graph::Configure(std::string_view description) {
-  return impl_->Configure(description);
+  return internal::Shielded([&] { return impl_->Configure(description); });
 }
 
 Input* Graph::FindInput(std::string_view name) const { return impl_->Find<Input>(name); }
@@ -213,13 +214,16 @@ Input* Graph::FindInput(std::string_view name) const { return impl_->Find<Input>
 Output* Graph::FindOutput(std::string_view name) const { return impl_->Find<Output>(name); }
 
 absl::StatusOr<Flow> Graph::Run() {
-  FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, impl_->scheduler());
-  return scheduler->Run();
+  return internal::Shielded([&]() -> absl::StatusOr<Flow> {
+    FGRAPH_ASSIGN_OR_RETURN(internal::Scheduler * scheduler, impl_->scheduler());
+    return scheduler->Run();
+  });
 }
 
 absl::Status Graph::SendCommand(std::string_view filter, std::string_view option,
                                 std::string_view value, std::optional<Duration> at) {
-  return impl_->SendCommand(filter, {std::string(option), std::string(value), at});
+  return internal::Shielded(
+      [&] { return impl_->SendCommand(filter, {std::string(option), std::string(value), at}); });
 }
 
 void Graph::Cancel() { impl_->Cancel(); }

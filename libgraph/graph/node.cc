@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <exception>
-#include <new>
 
 #include "base/c_locale.h"
+#include "base/shield.h"
 #include "base/suggest.h"
 #include "fgraph/limits.h"
 #include "fgraph/text_file.h"
@@ -116,16 +115,7 @@ template <class Call>
 absl::Status Node::Guard(Call call) {
   if (checker_ != nullptr) FGRAPH_RETURN_IF_ERROR(checker_->Enter());
   const CLocale locale;
-  absl::Status status;
-  try {
-    status = call();
-  } catch (const std::bad_alloc&) {
-    status = absl::ResourceExhaustedError("out of memory");
-  } catch (const std::exception& exception) {
-    status = Failed("it threw an exception: ", exception.what());
-  } catch (...) {
-    status = Failed("it threw an exception");
-  }
+  absl::Status status = Shielded(call);
   status.Update(failure_);
   if (checker_ != nullptr) FGRAPH_RETURN_IF_ERROR(checker_->Leave());
   return Explain(status);

@@ -1,5 +1,6 @@
 #include "fgraph/registry.h"
 
+#include "base/shield.h"
 #include "base/suggest.h"
 #include "graph/context.h"
 #include "graph/node.h"
@@ -26,37 +27,41 @@ std::vector<std::string> Registry::names() const {
 }
 
 absl::StatusOr<std::unique_ptr<Filter>> Registry::Make(std::string_view name) const {
-  const auto found = entries_.find(name);
-  if (found == entries_.end()) {
-    const bool has_space = name.find_first_of(" \t\n:") != std::string_view::npos;
-    return Invalid("no filter ", internal::Quote(name),
-                   has_space ? "; a '=' goes before a filter's options, and a ',' between filters"
-                             : DidYouMean(name, names()));
-  }
-  std::unique_ptr<Filter> filter = found->second.factory();
-  if (filter == nullptr) return Failed("the factory of '", name, "' made no filter");
-  return filter;
+  return internal::Shielded([&]() -> absl::StatusOr<std::unique_ptr<Filter>> {
+    const auto found = entries_.find(name);
+    if (found == entries_.end()) {
+      const bool has_space = name.find_first_of(" \t\n:") != std::string_view::npos;
+      return Invalid("no filter ", internal::Quote(name),
+                     has_space ? "; a '=' goes before a filter's options, and a ',' between filters"
+                               : DidYouMean(name, names()));
+    }
+    std::unique_ptr<Filter> filter = found->second.factory();
+    if (filter == nullptr) return Failed("the factory of '", name, "' made no filter");
+    return filter;
+  });
 }
 
 absl::StatusOr<FilterInfo> Registry::Describe(std::string_view name) const {
-  internal::Context context({.threads = 1, .logger = [](LogLevel, std::string_view) {}});
-  FGRAPH_ASSIGN_OR_RETURN(const std::unique_ptr<Filter> filter, Make(name));
-  internal::Node& node = internal::Node::Of(*filter);
-  FilterInfo info;
-  info.name = name;
-  info.summary = entries_.find(name)->second.summary;
-  for (const Option* option : node.options.List()) info.options.push_back(option->info());
+  return internal::Shielded([&]() -> absl::StatusOr<FilterInfo> {
+    internal::Context context({.threads = 1, .logger = [](LogLevel, std::string_view) {}});
+    FGRAPH_ASSIGN_OR_RETURN(const std::unique_ptr<Filter> filter, Make(name));
+    internal::Node& node = internal::Node::Of(*filter);
+    FilterInfo info;
+    info.name = name;
+    info.summary = entries_.find(name)->second.summary;
+    for (const Option* option : node.options.List()) info.options.push_back(option->info());
 
-  const std::size_t fixed_inputs = node.inlets.size();
-  const std::size_t fixed_outputs = node.outlets.size();
-  node.Attach(context);
-  // A filter with a required option fails here, and shows the pads that it has so far.
-  const bool incomplete = !node.Init().ok() && !node.role.endpoint;
-  info.dynamic_inputs = node.inlets.size() != fixed_inputs || (incomplete && fixed_inputs == 0);
-  info.dynamic_outputs = node.outlets.size() != fixed_outputs;
-  for (const auto& inlet : node.inlets) info.inputs.push_back(inlet->spec);
-  for (const auto& outlet : node.outlets) info.outputs.push_back(outlet->spec);
-  return info;
+    const std::size_t fixed_inputs = node.inlets.size();
+    const std::size_t fixed_outputs = node.outlets.size();
+    node.Attach(context);
+    // A filter with a required option fails here, and shows the pads that it has so far.
+    const bool incomplete = !node.Init().ok() && !node.role.endpoint;
+    info.dynamic_inputs = node.inlets.size() != fixed_inputs || (incomplete && fixed_inputs == 0);
+    info.dynamic_outputs = node.outlets.size() != fixed_outputs;
+    for (const auto& inlet : node.inlets) info.inputs.push_back(inlet->spec);
+    for (const auto& outlet : node.outlets) info.outputs.push_back(outlet->spec);
+    return info;
+  });
 }
 
 }  // namespace fgraph

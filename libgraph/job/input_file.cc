@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/suggest.h"
 #include "frame/buffer.h"
@@ -23,6 +24,19 @@ int StreamNumber(const OpenPad<Outlet>& output) {
   int number = 0;
   if (!output.label || !output.label->text.starts_with("out")) return number;
   return ParseValue(output.label->text.substr(3), &number).ok() ? number : 0;
+}
+
+// Some demuxers take a header that cannot be read for a bad one. This reads the start of the file
+// again, and gives any error in doing so.
+int TryReading(const std::string& url) {
+  constexpr std::int64_t kHeaderBytes = std::int64_t{8} << 20;
+  AVIOContext* file = nullptr;
+  int code = avio_open(&file, url.c_str(), AVIO_FLAG_READ);
+  std::array<unsigned char, 1 << 14> block = {};
+  while (code >= 0 && avio_tell(file) < kHeaderBytes)
+    code = avio_read(file, block.data(), block.size());
+  avio_closep(&file);
+  return code == AVERROR_EOF ? 0 : std::min(code, 0);
 }
 
 }  // namespace
@@ -55,7 +69,9 @@ absl::Status InputFile::CannotOpen(int code) const {
   } else if (exists && S_ISREG(facts.st_mode) && facts.st_size == 0) {
     reason = "the file is empty";
   } else if (code == AVERROR_INVALIDDATA || code == AVERROR_EOF) {
-    reason = "it is not video or audio in any known format, or it is damaged";
+    const int failure = exists && S_ISREG(facts.st_mode) ? TryReading(ResolveUrl(url_)) : 0;
+    reason = failure < 0 ? ErrorText(failure)
+                         : "it is not video or audio in any known format, or it is damaged";
   }
   return Failed("cannot open '", url_, "': ", reason);
 }
@@ -87,6 +103,13 @@ absl::Status InputFile::OpenFile(const std::optional<std::string>& format) {
     return CannotOpen(AVERROR_INVALIDDATA);
   const int probed = avformat_find_stream_info(file, nullptr);
   lanes_.resize(file->nb_streams);
+  // Probing passes over a failure to read, which then looks like a stream without a format.
+  const int failure = file->pb != nullptr ? file->pb->error : 0;
+  if (failure < 0 && failure != AVERROR_EOF &&
+      std::ranges::any_of(
+          streams(), [&](AVStream* stream) { return !IsSparse(*stream) && !decodable(*stream); })) {
+    return CannotOpen(failure);
+  }
   // A file may be there for its subtitles, or for its tags and chapters alone.
   const bool tags_only = std::string_view(file->iformat->name) == "ffmetadata";
   if (!tags_only && std::ranges::none_of(streams(), [&](AVStream* stream) {

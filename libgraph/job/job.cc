@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/c_locale.h"
+#include "base/shield.h"
 #include "graph/network.h"
 #include "job/output_file.h"
 #include "job/protection.h"
@@ -34,23 +36,22 @@ class Job::Impl {
   Impl(Registry registry, GraphOptions options)
       : network(std::move(registry), std::move(options)), sources(network) {}
 
+  absl::Status Open(const JobSpec& spec);
+
   internal::Network network;
   internal::Sources sources;
   std::vector<internal::OutputFile> outputs;
 };
 
-absl::StatusOr<Job> Job::Open(Registry registry, const JobSpec& spec, GraphOptions options) {
+absl::Status Job::Impl::Open(const JobSpec& spec) {
   if (spec.outputs.empty()) return Invalid("there is no output file");
   if (spec.start_at_zero && !spec.copy_timestamps) {
     return Invalid("-start_at_zero needs -copyts; without that, every input starts at zero");
   }
-  auto impl = std::make_unique<Impl>(std::move(registry), std::move(options));
-  internal::Network& network = impl->network;
-  internal::Sources& sources = impl->sources;
   FGRAPH_RETURN_IF_ERROR(sources.AddInputs(spec));
   for (const std::string& graph : spec.graphs) FGRAPH_RETURN_IF_ERROR(sources.AddGraph(graph));
   for (int i = 0; i < std::ssize(spec.outputs); ++i) {
-    FGRAPH_ASSIGN_OR_RETURN(impl->outputs.emplace_back(), AddOutputFile(network, sources, spec, i));
+    FGRAPH_ASSIGN_OR_RETURN(outputs.emplace_back(), AddOutputFile(network, sources, spec, i));
   }
   FGRAPH_RETURN_IF_ERROR(sources.CheckAllUsed());
   for (const internal::Node* node : network.nodes()) {
@@ -59,8 +60,16 @@ absl::StatusOr<Job> Job::Open(Registry registry, const JobSpec& spec, GraphOptio
         Invalid("it exchanges frames with an application, and has no place among files"));
   }
   FGRAPH_RETURN_IF_ERROR(internal::CheckNothingIsLost(spec));
-  FGRAPH_RETURN_IF_ERROR(network.Start());
-  return Job(std::move(impl));
+  return network.Start();
+}
+
+absl::StatusOr<Job> Job::Open(Registry registry, const JobSpec& spec, GraphOptions options) {
+  const internal::CLocale locale;
+  return internal::Shielded([&]() -> absl::StatusOr<Job> {
+    auto impl = std::make_unique<Impl>(std::move(registry), std::move(options));
+    FGRAPH_RETURN_IF_ERROR(impl->Open(spec));
+    return Job(std::move(impl));
+  });
 }
 
 Job::Job(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}

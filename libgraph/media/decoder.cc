@@ -109,6 +109,7 @@ absl::StatusOr<Flow> Decoder::RequestFrame(int /*output*/) {
   }
   FGRAPH_RETURN_IF_ERROR(Describe(*decoded));
   absl::StatusOr<Frame> frame = FromAVFrame(std::move(decoded));
+  if (absl::IsResourceExhausted(frame.status())) return frame.status();
   if (!frame.ok()) return Failed(name(), ": ", std::string(frame.status().message()));
   if (frame->type() == MediaType::kVideo) {
     TimeVideo(frame->info());

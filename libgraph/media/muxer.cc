@@ -34,6 +34,10 @@ Muxer::Muxer(FormatPtr file, std::string url, std::string path)
       usual_open_(file_->io_open) {
   file_->opaque = this;
   file_->io_open = OpenFile;
+  // These overlook a segment that could not be written.
+  if (!path_.empty() && (IsFormat(*file_, "hls") || IsFormat(*file_, "dash"))) {
+    usual_close_ = std::exchange(file_->io_close2, CloseFile);
+  }
   Node::Of(*this).role.muxer = true;
 }
 
@@ -44,6 +48,7 @@ int Muxer::AddStream(AVStream& stream, std::optional<std::int64_t> frame_limit, 
 }
 
 absl::Status Muxer::Check(int code) const {
+  if (code >= 0) code = close_error_;
   return code >= 0 ? absl::OkStatus() : CheckAV(code, Cat("cannot write '", url_, "'"));
 }
 
@@ -72,8 +77,15 @@ int Muxer::OpenFile(AVFormatContext* file, AVIOContext** handle, const char* url
                     AVDictionary** options) {
   const auto& muxer = *static_cast<const Muxer*>(file->opaque);
   const bool pending = muxer.pending_ != nullptr && std::string_view(url) == muxer.file_->url;
-  return muxer.usual_open_(
-      file, handle, pending ? Cat("file:", muxer.pending_->path()).c_str() : url, flags, options);
+  return muxer.usual_open_(file, handle, pending ? muxer.pending_->url().c_str() : url, flags,
+                           options);
+}
+
+int Muxer::CloseFile(AVFormatContext* file, AVIOContext* handle) {
+  auto& muxer = *static_cast<Muxer*>(file->opaque);
+  const int code = muxer.usual_close_(file, handle);
+  if (code < 0) muxer.close_error_ = code;
+  return code;
 }
 
 absl::Status Muxer::Open() {
@@ -89,7 +101,7 @@ absl::Status Muxer::Open() {
   // A stream is of use while it is being written.
   const bool streams = IsFormat(*file_, "mpegts") || IsFormat(*file_, "flv");
   if (!path_.empty() && (one_picture_ || (one_file && !streams))) {
-    pending_ = PendingFile::Beside(path_);
+    FGRAPH_ASSIGN_OR_RETURN(pending_, PendingFile::Beside(path_));
   }
   if (one_file) {
     FGRAPH_RETURN_IF_ERROR(Check(OpenFile(file_.get(), &file_->pb, file_->url, AVIO_FLAG_WRITE,
@@ -283,10 +295,6 @@ absl::Status Muxer::Finish() {
     FGRAPH_RETURN_IF_ERROR(Check(file_->pb->error));
     FGRAPH_RETURN_IF_ERROR(Check(avio_closep(&file_->pb)));
   }
-  // Without a picture, there is no file to put in place of the old one.
-  if (pending_ != nullptr && !(one_picture_ && input().frame_count() == 0)) {
-    FGRAPH_RETURN_IF_ERROR(pending_->Commit());
-  }
   std::int64_t end_us = 0;
   for (const Lane& lane : lanes_) {
     end_us = std::max(end_us, lane.end_us);
@@ -294,7 +302,10 @@ absl::Status Muxer::Finish() {
       Log(LogLevel::kWarning, Cat("stream ", lane.stream->index, " has no frames"));
   }
   Log(LogLevel::kInfo, Cat("wrote ", Duration{end_us / 1000 * 1000}, " s"));
-  return absl::OkStatus();
+  // Without a picture, there is no file to put in place of the old one.
+  if (pending_ == nullptr || (one_picture_ && input().frame_count() == 0)) return absl::OkStatus();
+  // Last, so that no failure here can follow the loss of the old file.
+  return pending_->Commit();
 }
 
 }  // namespace fgraph::internal

@@ -56,6 +56,7 @@ class Muxer final : public Filter {
 
   static int OpenFile(AVFormatContext* file, AVIOContext** handle, const char* url, int flags,
                       AVDictionary** options);
+  static int CloseFile(AVFormatContext* file, AVIOContext* handle);
   absl::Status Open();
   absl::Status DescribeStream(Lane& lane, Frame& first);
   void Count(const Lane& lane, int input);
@@ -79,6 +80,8 @@ class Muxer final : public Filter {
   bool cuts_sparse_ = false;
   std::optional<std::int64_t> cut_us_;
   decltype(AVFormatContext::io_open) usual_open_;
+  decltype(AVFormatContext::io_close2) usual_close_ = nullptr;
+  int close_error_ = 0;
 
   mutable std::mutex progress_mutex_;
   Progress progress_;

@@ -11,9 +11,9 @@ namespace fgraph::internal {
 // Where the system allows, it has no name at all until then, and so is gone if the process dies.
 class PendingFile {
  public:
-  // Null if `path` must be written directly: it is a pipe or a device, or nothing can be made
-  // beside it.
-  static std::unique_ptr<PendingFile> Beside(const std::string& path);
+  // Null if `path` must be written directly: it is a pipe or a device, or its folder takes no new
+  // files. A full disk is an error, since writing directly would only destroy the old file.
+  static absl::StatusOr<std::unique_ptr<PendingFile>> Beside(const std::string& path);
 
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
@@ -21,16 +21,17 @@ class PendingFile {
   ~PendingFile();
 
   // What to open to write it.
-  std::string path() const;
+  const std::string& url() const { return url_; }
   absl::Status Commit();
 
  private:
-  PendingFile(int descriptor, bool named, std::string temporary, std::string target);
+  PendingFile(std::string temporary, std::string target);
 
-  int descriptor_;
-  bool named_;  // As `temporary_`.
+  int descriptor_ = -1;
+  bool named_ = false;  // As `temporary_`.
   std::string temporary_;
   std::string target_;
+  std::string url_;
 };
 
 }  // namespace fgraph::internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <new>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/ascii.h"
@@ -12,6 +13,7 @@
 #include "fgraph/option_types.h"
 
 extern "C" {
+#include <libavutil/error.h>
 #include <libavutil/eval.h>
 #include <libavutil/log.h>
 }
@@ -27,6 +29,8 @@ constexpr std::string_view kFunctions =
     "gte|hypot|if|ifnot|isinf|isnan|ld|lerp|log|lt|lte|max|min|mod|not|pow|print|random|root|round|"
     "sgn|sin|sinh|sqrt|squish|st|tan|tanh|taylor|time|trunc|while";
 constexpr std::string_view kConstants = "E|PHI|PI|QP2LAMBDA|inf|nan";
+
+constexpr int kLongestChain = 100;
 
 // Turns of while(), root() and taylor() in one evaluation, which nothing else could interrupt.
 constexpr int kMaxTurns = 1'000'000;
@@ -200,12 +204,21 @@ absl::Status Expression::Parse(std::string_view text) {
 
   std::string source(text);
   std::erase_if(source, absl::ascii_isspace);
+  const std::string counted = CountTurns(source);
   const internal::CLocale locale;
   AVExpr* parsed = nullptr;
-  if (!CallsArePlain(source, *scope_) ||
-      av_expr_parse(&parsed, CountTurns(source).c_str(), names.data(), unary_names.data(),
-                    unary.data(), Binary::Names(*scope_).data(), Binary::kEntries.data(), kSilence,
-                    nullptr) < 0) {
+  const int code = !CallsArePlain(source, *scope_)
+                       ? AVERROR(EINVAL)
+                       : av_expr_parse(&parsed, counted.c_str(), names.data(), unary_names.data(),
+                                       unary.data(), Binary::Names(*scope_).data(),
+                                       Binary::kEntries.data(), kSilence, nullptr);
+  // Some releases also say this of a long chain. One that is short was not at fault.
+  if (code == AVERROR(ENOMEM)) {
+    if (std::ranges::count_if(counted, absl::ascii_ispunct) < kLongestChain) throw std::bad_alloc();
+    return Invalid(Quote(text), " chains more than the ", kLongestChain,
+                   " operations that libavutil takes; group them, as in (a+b)+(c+d)");
+  }
+  if (code < 0) {
     std::vector<std::string> functions;
     functions.reserve(scope_->unary_.size() + scope_->binary_.size());
     for (const auto& [name, function] : scope_->unary_) functions.push_back(name);

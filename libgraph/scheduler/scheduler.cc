@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "base/shield.h"
 #include "scheduler/stall.h"
 
 namespace fgraph::internal {
@@ -38,7 +39,7 @@ template <class Call>
 auto Unlocked(std::unique_lock<std::mutex>& lock, Task& task, Call call) {
   lock.unlock();
   const Clock::time_point start = Clock::now();
-  auto result = call();
+  auto result = Shielded(call);
   task.turn_time += Clock::now() - start;
   // The lock is only ever held briefly, so trying again is far cheaper than sleeping.
   for (int i = 0; i < kLockAttempts && !lock.try_lock(); ++i) Pause();
@@ -67,6 +68,16 @@ Scheduler::Scheduler(Context& context, const std::vector<Node*>& order) : contex
     for (Channel* output : task.outputs) output->from = &task;
     unfinished_ += node->role.endpoint ? 0 : 1;
     unfinished_muxers_ += node->role.muxer ? 1 : 0;
+  }
+  // With room for all that these lists can hold, keeping them up cannot fail.
+  decltype(ready_)::container_type room;
+  room.reserve(tasks_.size());
+  ready_ = decltype(ready_)({}, std::move(room));
+  for (Task& task : tasks_) {
+    task.changed.reserve(task.outputs.size());
+    task.requested.reserve(task.inputs.size());
+    task.loaded.reserve(task.inputs.size());
+    task.node->touched_inlets.reserve(task.inputs.size());
   }
   for (Channel& channel : channels_) {
     channel.unparked_bytes = std::min(context.budget.batches / channels_.size(), kMaxUnparkedBytes);
@@ -112,7 +123,11 @@ void Scheduler::Prepare(const Node& input) {
 absl::StatusOr<Flow> Scheduler::Publish(Node& endpoint) {
   Lock lock(mutex_);
   Task& task = tasks_[endpoint.rank];
-  Apply(lock, task);
+  try {
+    Apply(lock, task);
+  } catch (...) {
+    Fail(CaughtError());
+  }
   FGRAPH_RETURN_IF_ERROR(status_);
   if (idle_callers_ > 0 || (!ready_.empty() && ready_.top().second->heavy())) {
     context_->threads.Wake();
@@ -133,7 +148,8 @@ void Scheduler::Drain() {
 
 void Scheduler::Cancel() {
   const Lock lock(mutex_);
-  Fail(absl::CancelledError("the graph was cancelled"));
+  // Destructors call this, and even an error takes memory.
+  Fail(Shielded([] { return absl::CancelledError("the graph was cancelled"); }));
 }
 
 std::vector<NodeInfo> Scheduler::nodes() {
@@ -173,7 +189,11 @@ absl::StatusOr<Flow> Scheduler::Drive(Lock& lock, Channel* pulled) {
 
     const Clock::time_point now = Clock::now();
     if (ok && (now >= inspection || (running_ == 0 && ready_.empty()))) {
-      if (const std::optional<Flow> answer = Relieve(lock, pulled)) return *answer;
+      try {
+        if (const std::optional<Flow> answer = Relieve(lock, pulled)) return *answer;
+      } catch (...) {
+        Fail(CaughtError());
+      }
       // However large the graph, most of the time goes on running it.
       inspection =
           Clock::now() + std::max<Clock::duration>(kInspectionPeriod, 8 * (Clock::now() - now));
@@ -266,7 +286,8 @@ void Scheduler::RunTurn(Lock& lock) {
   task.turn_time = {};
   const std::int64_t handled = task.handled;
   for (Step step = task.Next(); step.kind != Step::Kind::kNone; step = task.Next()) {
-    if (absl::Status status = RunStep(lock, task, step); !status.ok()) Fail(std::move(status));
+    absl::Status status = Shielded([&] { return RunStep(lock, task, step); });
+    if (!status.ok()) Fail(std::move(status));
     if (!status_.ok() || task.state == State::kFinished || task.turn_time > kTurn || may_block)
       break;
   }

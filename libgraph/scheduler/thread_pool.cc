@@ -1,7 +1,6 @@
 #include "scheduler/thread_pool.h"
 
 #include <exception>
-#include <system_error>
 
 namespace fgraph::internal {
 namespace {
@@ -64,8 +63,8 @@ void ThreadPool::StartWorkers() {
           }
         });
       }
-    } catch (const std::system_error&) {
-      // The system allows no more threads. Those that there are do the same work.
+    } catch (const std::exception&) {
+      // There are no more threads to be had, or no memory. Those that there are do the same work.
       return;
     }
   });

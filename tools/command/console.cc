@@ -38,7 +38,7 @@ void Console::Configure(const LogSettings& settings) {
   av_log_set_callback(LogFromLibav);
 }
 
-void Console::LogFromLibav(void* object, int level, const char* format, std::va_list values) {
+void Console::LogFromLibav(void* object, int level, const char* format, std::va_list values) try {
   level &= 0xFF;  // The rest is a colour.
   if (level > av_log_get_level()) return;
   std::array<char, 1024> text = {};
@@ -55,6 +55,8 @@ void Console::LogFromLibav(void* object, int level, const char* format, std::va_
   line.pop_back();
   if (console.holding_ && level <= AV_LOG_ERROR) console.libav_reason_ = line;
   console.Write(FromLibav(level), std::exchange(line, ""));
+} catch (const std::bad_alloc&) {
+  return;  // The caller is C. The message is lost.
 }
 
 void Console::Log(LogLevel level, std::string_view message) {

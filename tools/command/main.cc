@@ -2,9 +2,12 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <csignal>
 #include <cstdio>
+#include <new>
 #include <string>
+#include <system_error>
 #include <vector>
 
 #include "absl/strings/match.h"
@@ -34,8 +37,9 @@ constexpr int kJobFailed = 1;
 constexpr int kCommandIsWrong = 2;
 
 absl::Status Print(const absl::StatusOr<std::string>& text) {
-  if (text.ok()) std::fputs(text->c_str(), stdout);
-  return text.status();
+  if (!text.ok() || (std::fputs(text->c_str(), stdout) >= 0 && std::fflush(stdout) == 0))
+    return text.status();
+  return Failed("cannot write to the standard output: ", std::generic_category().message(errno));
 }
 
 std::string Version() {
@@ -131,7 +135,7 @@ absl::Status Run(const std::vector<std::string>& words) {
 }  // namespace
 }  // namespace fgraph::command
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   // A closed pipe, or a file at the size limit, is then an error to report, like a full disk.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
@@ -141,4 +145,9 @@ int main(int argc, char** argv) {
   if (absl::IsCancelled(status)) return fgraph::command::kInterrupted;
   return absl::IsInvalidArgument(status) ? fgraph::command::kCommandIsWrong
                                          : fgraph::command::kJobFailed;
+} catch (const std::exception& exception) {
+  // The library throws only where it makes a value, and the system may refuse us a thread.
+  const bool memory = dynamic_cast<const std::bad_alloc*>(&exception) != nullptr;
+  std::fprintf(stderr, "fgraph: error: %s\n", memory ? "out of memory" : exception.what());
+  return fgraph::command::kJobFailed;
 }

@@ -1,0 +1,21 @@
+// Where exceptions end: at the public API, in worker threads, and round a filter's methods.
+#pragma once
+
+#include "fgraph/status.h"
+
+namespace fgraph::internal {
+
+// The exception that is being handled, as an error. It works when there is no memory left.
+absl::Status CaughtError() noexcept;
+
+// What `call` returns, which is a Status or a StatusOr; or what it throws, as an error.
+template <class Call>
+auto Shielded(Call call) noexcept -> decltype(call()) {
+  try {
+    return call();
+  } catch (...) {
+    return CaughtError();
+  }
+}
+
+}  // namespace fgraph::internal
