@@ -38,6 +38,9 @@ std::string DidYouMean(std::string_view name, const std::vector<std::string>& ca
   const std::string* best = nullptr;
   std::size_t best_distance = ((name.size() + 1) / 3) + 1;
   for (const std::string& candidate : candidates) {
+    // Each letter more or less is an edit.
+    const auto [shorter, longer] = std::minmax({name.size(), candidate.size()});
+    if (longer - shorter >= best_distance) continue;
     const std::size_t distance = Distance(wanted, absl::AsciiStrToLower(candidate));
     if (distance < best_distance && candidate != name) {
       best = &candidate;
