@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <map>
 
 #include "base/suggest.h"
 
@@ -174,30 +175,41 @@ Name Split(std::string_view written) {
   return name;
 }
 
-// Calls `visit` for every option of every codec, or of every format and protocol.
-template <class Visit>
-void ForEachOption(const AVClass* root, Visit visit) {
+// For each name, the AV_OPT_FLAG bits of all the options that have it.
+using OptionFlags = std::map<std::string_view, int>;
+
+OptionFlags ListOptions(const AVClass* root) {
+  OptionFlags flags;
   std::vector<const AVClass*> classes = {root};
   for (std::size_t i = 0; i < classes.size(); ++i) {
     const AVClass* each = classes[i];
     const AVOption* option = nullptr;
     while ((option = av_opt_next(&each, option)) != nullptr) {
-      if (option->type != AV_OPT_TYPE_CONST) visit(*option);
+      if (option->type != AV_OPT_TYPE_CONST) flags[option->name] |= option->flags;
     }
     void* state = nullptr;
     while (const AVClass* child = av_opt_child_class_iterate(each, &state)) {
       if (std::ranges::count(classes, child) == 0) classes.push_back(child);
     }
   }
+  return flags;
 }
 
-// The AV_OPT_FLAG bits of all the options of that name, or nothing if there is none.
-std::optional<int> FlagsOf(const AVClass* root, const std::string& name) {
-  std::optional<int> flags;
-  ForEachOption(root, [&](const AVOption& option) {
-    if (name == option.name) flags = flags.value_or(0) | option.flags;
-  });
-  return flags;
+// Of every codec. There are thousands, so they are listed once.
+const OptionFlags& CodecOptions() {
+  static const OptionFlags kAll = ListOptions(avcodec_get_class());
+  return kAll;
+}
+
+// Of every format and protocol.
+const OptionFlags& FormatOptions() {
+  static const OptionFlags kAll = ListOptions(avformat_get_class());
+  return kAll;
+}
+
+std::optional<int> CodecFlagsOf(std::string_view name) {
+  const auto found = CodecOptions().find(name);
+  return found != CodecOptions().end() ? std::optional(found->second) : std::nullopt;
 }
 
 int TypeFlag(const AVStream& stream) {
@@ -222,12 +234,12 @@ absl::StatusOr<bool> FileOptionTakesValue(std::string_view name) {
   if (own != nullptr) {
     if (!specifier.empty() && !own->per_stream)
       return Invalid("-", base, " takes no stream specifier");
-  } else if (!FlagsOf(avcodec_get_class(), base) && !FlagsOf(avformat_get_class(), base)) {
+  } else if (!CodecOptions().contains(base) && !FormatOptions().contains(base)) {
     std::vector<std::string> known;
     known.reserve(kOwn.size());
     for (const FileOptionInfo& info : kOwn) known.emplace_back(info.name);
-    for (const AVClass* root : {avcodec_get_class(), avformat_get_class()}) {
-      ForEachOption(root, [&](const AVOption& option) { known.emplace_back(option.name); });
+    for (const OptionFlags* options : {&CodecOptions(), &FormatOptions()}) {
+      for (const auto& [each, flags] : *options) known.emplace_back(each);
     }
     return absl::NotFoundError(Cat("unknown option ", Quote(name), DidYouMean(base, known)));
   }
@@ -425,7 +437,7 @@ absl::Status OptionSet::CheckAllTaken(const std::vector<StreamRef>& streams,
   for (const Entry& entry : entries_) {
     if (entry.taken || entry.optional) continue;
     // fgraph's own options are asked for wherever they can apply.
-    const std::optional<int> flags = entry.own ? 0 : FlagsOf(avcodec_get_class(), entry.name);
+    const std::optional<int> flags = entry.own ? 0 : CodecFlagsOf(entry.name);
     const auto addressed = std::ranges::find_if(streams, [&](StreamRef each) {
       return Matches(entry.specifier, each) && (flags.value_or(0) & TypeFlag(*each.stream)) != 0;
     });
