@@ -175,7 +175,7 @@ TEST_F(OptionFile, ReadsAsEditorsSaveIt) {
     Write("w.txt", bytes);
     EXPECT_EQ(Filtered(Cat("crop=/w=", Path("w.txt")), In()).format.width, 8);
   }
-  Write("w.txt", "i\0w\0"sv);
+  Write("w.txt", "iw\0"sv);
   EXPECT_TRUE(FailsWith(StatusOf(Cat("crop=/w=", Path("w.txt"))), {"not text", "UTF-8"}));
   EXPECT_TRUE(FailsWith(StatusOf(Cat("crop=/w=", Path("none.txt"))), {"none.txt", "No such file"}));
 }
