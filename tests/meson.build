@@ -44,6 +44,7 @@ suites = {
   ],
   'untrusted': [
     '../tools/command/arguments.cc',
+    '../tools/command/byte_size.cc',
     'fuzz/targets.cc',
     'libgraph/untrusted_test.cc',
   ],

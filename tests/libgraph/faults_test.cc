@@ -94,8 +94,9 @@ std::set<fs::path> Listing(const fs::path& folder) {
   return {fs::directory_iterator(folder), fs::directory_iterator()};
 }
 
+// The budget is small enough for frames to be spilled.
 GraphOptions Quiet(int threads) {
-  return {.threads = threads, .logger = [](LogLevel, std::string_view) {}};
+  return {.threads = threads, .logger = [](LogLevel, std::string_view) {}, .max_memory = 1 << 20};
 }
 
 // `attempt` arms `fault` for its work, and checks the outcome. It is called with allocations that
@@ -144,7 +145,7 @@ class Faults : public InFolder {
   JobSpec Spec(std::string_view input = "in.mkv") const {
     return {.inputs = {{Path(input)}},
             .graphs = {"[0:v]split[a][b];[a]scale=32:24,negate,hflip[c];[b][c]overlay=W/4,"
-                       "unsharp,fps=50;[0:a]volume=0.5,aresample=16000"},
+                       "unsharp,fps=50;[0:a]volume=0.5,aresample=16000,areverse"},
             .outputs = {{Path("out.crc"), {{"f", "framecrc"}}}},
             .overwrite = true};
   }
@@ -211,7 +212,7 @@ TEST_P(Allocation, AJobFailsAndKeepsTheOldFile) {
 
 absl::Status Pump(Graph& graph, Input& in, Output& out, Clip& clip, std::vector<Frame>& made) {
   FGRAPH_RETURN_IF_ERROR(graph.Configure(
-      "split[a][b];[a]eq=gamma=2,unsharp[c];[b][c]blend=all_expr=A*B/255,scale=64:48"));
+      "split[a][b];[a]eq=gamma=2,unsharp,reverse[c];[b][c]blend=all_expr=A*B/255,scale=64:48"));
   FGRAPH_RETURN_IF_ERROR(graph.SendCommand("eq", "gamma", "1.5", Duration{40'000}));
   for (Frame& frame : clip.frames) FGRAPH_RETURN_IF_ERROR(in.Push(std::move(frame)).status());
   FGRAPH_RETURN_IF_ERROR(in.End());
