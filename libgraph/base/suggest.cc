@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <span>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/strings/ascii.h"
 
 namespace fgraph {
@@ -10,22 +12,30 @@ namespace {
 
 constexpr std::size_t kLongestQuote = 60;
 
-// Edits to turn `a` into `b`, where swapping two neighbours is one edit.
-std::size_t Distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> older(b.size() + 1);
-  std::vector<std::size_t> old(b.size() + 1);
-  std::vector<std::size_t> row(b.size() + 1);
+// Edits to turn `a` into `b`, where swapping two neighbours is one edit and case is ignored; or
+// `enough` if it takes no fewer. Most candidates are dropped within a few letters.
+std::size_t Distance(std::string_view a, std::string_view b, std::size_t enough) {
+  if (std::max(a.size(), b.size()) - std::min(a.size(), b.size()) >= enough) return enough;
+  const auto same = [&](std::size_t i, std::size_t j) {
+    return absl::ascii_tolower(a[i]) == absl::ascii_tolower(b[j]);
+  };
+  const std::size_t width = b.size() + 1;
+  absl::InlinedVector<std::size_t, 96> cells(3 * width);
+  std::span older(cells.data(), width);
+  std::span old(cells.data() + width, width);
+  std::span row(cells.data() + (2 * width), width);
   std::iota(row.begin(), row.end(), 0);
   for (std::size_t i = 1; i <= a.size(); ++i) {
-    older.swap(old);
-    old.swap(row);
+    std::swap(older, old);
+    std::swap(old, row);
     row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+      row[j] = std::min({old[j] + 1, row[j - 1] + 1, old[j - 1] + (same(i - 1, j - 1) ? 0 : 1)});
+      if (i > 1 && j > 1 && same(i - 1, j - 2) && same(i - 2, j - 1)) {
         row[j] = std::min(row[j], older[j - 2] + 1);
       }
     }
+    if (std::ranges::min(row) >= enough) return enough;
   }
   return row.back();
 }
@@ -34,14 +44,10 @@ std::size_t Distance(std::string_view a, std::string_view b) {
 
 std::string DidYouMean(std::string_view name, const std::vector<std::string>& candidates) {
   if (name.size() > kLongestQuote) return "";
-  const std::string wanted = absl::AsciiStrToLower(std::string(name));
   const std::string* best = nullptr;
   std::size_t best_distance = ((name.size() + 1) / 3) + 1;
   for (const std::string& candidate : candidates) {
-    // Each letter more or less is an edit.
-    const auto [shorter, longer] = std::minmax({name.size(), candidate.size()});
-    if (longer - shorter >= best_distance) continue;
-    const std::size_t distance = Distance(wanted, absl::AsciiStrToLower(candidate));
+    const std::size_t distance = Distance(name, candidate, best_distance);
     if (distance < best_distance && candidate != name) {
       best = &candidate;
       best_distance = distance;
