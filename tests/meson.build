@@ -45,6 +45,7 @@ suites = {
   'untrusted': [
     '../tools/command/arguments.cc',
     '../tools/command/byte_size.cc',
+    'fuzz/entry.cc',
     'fuzz/targets.cc',
     'libgraph/untrusted_test.cc',
   ],

@@ -90,13 +90,14 @@ absl::Status CheckExtent(std::string_view text) {
 // two, and read "sin+1(0)" as "sin(0)". `text` has no spaces.
 bool CallsArePlain(const std::string& text, const Scope& scope) {
   return std::ranges::all_of(NamesIn(text), [&](std::string_view name) {
-    const std::size_t end = name.data() - text.data() + name.size();
-    if (text[end] == '(') return name != kTurnFunction;
+    const std::size_t start = name.data() - text.data();
+    if (text[start + name.size()] == '(') return name != kTurnFunction;
     if (std::ranges::count(scope.names(), name) > 0) return true;
     // Such as "inf", which is a number to strtod().
     char* number_end = nullptr;
-    av_strtod(name.data(), &number_end);
-    return number_end != name.data() || std::ranges::count(SplitList(kConstants), name) > 0;
+    av_strtod(text.c_str() + start, &number_end);
+    return number_end != text.c_str() + start ||
+           std::ranges::count(SplitList(kConstants), name) > 0;
   });
 }
 

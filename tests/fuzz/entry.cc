@@ -8,7 +8,7 @@ extern "C" {
 #include <libavutil/log.h>
 }
 
-// The default lets tools that know nothing of tests/fuzz/run compile this file.
+// The ordinary build compiles this file too, so that it is checked without clang.
 #ifndef FGRAPH_FUZZ_TARGET
 #define FGRAPH_FUZZ_TARGET Description
 #endif

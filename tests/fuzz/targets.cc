@@ -84,7 +84,8 @@ internal::Argument ToArgument(std::string_view line, const std::vector<const Opt
 
 bool CheckCube(const absl::StatusOr<ColorCube>& cube) {
   if (!Accepted(cube.status())) return false;
-  Require(cube->size >= 2 && std::ssize(cube->points) == std::pow(cube->size, 3), "a cube is full");
+  const std::ptrdiff_t size = cube->size;
+  Require(size >= 2 && std::ssize(cube->points) == size * size * size, "a cube is full");
   for (int c = 0; c < 3; ++c) {
     Require(cube->low[c] < cube->high[c], "a cube has a domain");
     for (const ColorCube::Color& color : cube->points) {

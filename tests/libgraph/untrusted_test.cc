@@ -126,7 +126,8 @@ TEST_F(SafeGraph, NoOptionOfAnyFilterOpensAFile) {
         const absl::Status status = graph.Configure(Cat(before, filter, after, ends));
         if (status.ok()) graph.Run().IgnoreError();
         EXPECT_FALSE(Opened()) << filter;
-        EXPECT_EQ(FailsWith(status, {"-safe_graph"}) ? true : false, option.opens_file) << filter;
+        EXPECT_EQ(static_cast<bool>(FailsWith(status, {"-safe_graph"})), option.opens_file)
+            << filter;
         ++tried;
         // It does not take a path for a value.
         if (!status.ok() && !option.type.starts_with("text")) break;
