@@ -40,13 +40,15 @@ absl::Status TimeWindow::FilterFrame(int /*input*/, Frame frame) {
   if (audio ? next_ <= start : time < start) return absl::OkStatus();
   const std::int64_t first = std::max(time, start);
   if (!begun) {
-    const std::int64_t latest = settings_.from_first_frame ? first : settings_.start ? start : 0;
-    end_ = settings_.length ? av_sat_add64(std::min(first, latest), settings_.length->ticks(unit_))
-                            : INT64_MAX;
+    const std::int64_t length = settings_.length ? settings_.length->ticks(unit_) : INT64_MAX;
+    const std::int64_t origin = settings_.start ? start : 0;
+    end_ = av_sat_add64(first, length);
+    last_start_ = settings_.from_first_frame ? end_ : std::min(end_, av_sat_add64(origin, length));
+    if (!settings_.length) end_ = last_start_ = INT64_MAX;
   }
 
   const std::int64_t shift = settings_.shift.ticks(unit_);
-  if (first < end_) {
+  if (first < last_start_) {
     if (audio) {
       FGRAPH_RETURN_IF_ERROR(frame.CropSamples(static_cast<int>(first - time),
                                                static_cast<int>(std::min(next_, end_) - first)));
@@ -54,8 +56,11 @@ absl::Status TimeWindow::FilterFrame(int /*input*/, Frame frame) {
     frame.info().pts = av_sat_add64(first, shift);
     output().Push(std::move(frame));
   }
-  if (first >= end_ || (audio && next_ >= end_))
-    output().End(av_sat_add64(audio ? end_ : first, shift));
+  if (first >= last_start_) {
+    output().End(av_sat_add64(first, shift));
+  } else if (audio && next_ >= end_) {
+    output().End(av_sat_add64(end_, shift));
+  }
   return absl::OkStatus();
 }
 

@@ -14,8 +14,8 @@ class TimeWindow final : public Filter {
     // On the input's clock. What is before it is dropped.
     std::optional<Duration> start = std::nullopt;
     std::optional<Duration> length = std::nullopt;
-    // An input's length counts from its first frame. An output's counts from `start` or 0 at the
-    // latest, so a stream that starts late is shorter.
+    // The length counts from the first frame. Without this, frames that begin so long after
+    // `start`, or after 0, are dropped as well, so a stream that starts late is shorter.
     bool from_first_frame = false;
     // It is added to the times of what passes.
     Duration shift = {};
@@ -32,6 +32,7 @@ class TimeWindow final : public Filter {
   // Times are in ticks for video, and in samples for audio.
   Rational unit_;
   std::int64_t end_ = kNoTime;
+  std::int64_t last_start_ = kNoTime;  // Frames must begin before it.
   std::int64_t next_ = 0;
 };
 

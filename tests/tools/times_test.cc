@@ -41,7 +41,7 @@ class Times : public Command {
 
 TEST_F(Times, SeeksAndCutsAsFfmpegDoes) {
   for (const char* arguments :
-       {"-ss 0.31 -t 0.4 -i av.mkv", "-ss 0.2 -to 0.7 -i av.mkv", "-sseof -0.3 -i av.mkv",
+       {"-ss 0.31 -t 0.4 -i av.mkv", "-ss 0.2 -to 0.7 -i av.mkv", "-sseof -0.3 -i av.mkv", "-ss 0.5 -i av.mkv -t 0.3",
         "-i av.mkv -ss 0.3 -to 0.75", "-ss 0.2 -i av.mkv -ss 0.1 -t 0.3",
         "-copyts -ss 0.4 -i av.mkv -fps_mode vfr",
         "-itsoffset 0.4 -i av.mkv -i av.mkv -map 0:a -map 1:v",
