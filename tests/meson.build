@@ -107,18 +107,31 @@ suites = {
   ],
 }
 
+# One target compiles them all, so that they share a precompiled header.
+all_sources = []
+foreach name, sources : suites
+  all_sources += sources
+endforeach
+cases = static_library(
+  'test-cases',
+  all_sources,
+  cpp_pch: 'pch/tests.h',
+  cpp_args: '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()),
+  include_directories: [libgraph_private, filters_private, '../tools'],
+  dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
+  # The tests spend their time in the libraries, and compile twice as fast unoptimised.
+  override_options: ['optimization=0'],
+  build_by_default: false,
+)
+
 foreach name, sources : suites
   program = executable(
     name + '_test',
-    sources,
-    include_directories: [libgraph_private, filters_private, '../tools'],
+    objects: cases.extract_objects(sources),
     link_args: name == 'faults' ? '-Wl,--wrap=posix_memalign' : [],
-    cpp_args: name == 'untrusted' ? '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()) : [],
     link_with: support,
     dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
-    # The tests spend their time in the libraries, and compile twice as fast unoptimised.
-    override_options: ['optimization=0'],
     build_by_default: false,
   )
-  test(name, program, protocol: 'gtest', timeout: 900, depends: programs)
+  test(name, program, protocol: 'gtest', timeout: 900, depends: name in ['libgraph', 'scheduler', 'kernels'] ? [] : programs)
 endforeach

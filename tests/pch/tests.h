@@ -1,0 +1,9 @@
+// Precompiled for the sanitisers' builds, which spend most of their time on these.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "fgraph/graph.h"
+#include "fgraph/row_kernel.h"
