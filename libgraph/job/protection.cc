@@ -8,7 +8,6 @@
 #include <climits>
 #include <filesystem>
 #include <map>
-#include <set>
 
 #include "fgraph/text_file.h"
 #include "job/catalog.h"
@@ -22,8 +21,25 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// What a file is, whatever it is called.
-using Identity = std::pair<dev_t, ino_t>;
+bool IsRegular(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored);
+}
+
+// The same for every name of a file, whether or not it exists yet. Empty for a terminal or the
+// like, which has nothing to lose.
+std::string Identity(fs::path path) {
+  if (struct stat facts = {}; stat(path.c_str(), &facts) == 0) {
+    return S_ISCHR(facts.st_mode) ? "" : Cat(facts.st_dev, ":", facts.st_ino);
+  }
+  constexpr int kMostLinks = 40;
+  std::error_code ignored;
+  // Writing to a link whose target is missing makes the target.
+  for (int i = 0; i < kMostLinks && fs::is_symlink(path, ignored); ++i) {
+    path = path.parent_path() / fs::read_symlink(path, ignored);
+  }
+  return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
+}
 
 std::optional<std::string> OptionOf(const FileSpec& file, std::string_view name) {
   std::optional<std::string> value;
@@ -33,31 +49,35 @@ std::optional<std::string> OptionOf(const FileSpec& file, std::string_view name)
   return value;
 }
 
-// The pictures that exist of a numbered sequence such as "%03d.png".
+std::string Numbered(const std::string& pattern, std::int64_t number) {
+  std::array<char, PATH_MAX> name = {};
+  const bool valid =
+      number >= 0 && number <= INT_MAX &&
+      av_get_frame_filename(name.data(), PATH_MAX, pattern.c_str(), static_cast<int>(number)) == 0;
+  return valid ? name.data() : "";
+}
+
+// The picture of a sequence such as "%03d.png" whose file has that name; empty if none has.
+std::string PictureNamed(const std::string& pattern, const std::string& name) {
+  // The number stands where two names first differ.
+  const std::string one = fs::path(Numbered(pattern, 0)).filename();
+  const std::string other = fs::path(Numbered(pattern, 1'111'111'111)).filename();
+  const std::size_t at = std::ranges::mismatch(one, other).in1 - one.begin();
+  if (name.size() <= at) return "";
+  std::string path = Numbered(pattern, std::strtoll(name.c_str() + at, nullptr, 10));
+  return fs::path(path).filename() == name ? path : "";
+}
+
+// Those of its pictures that exist.
 std::vector<std::string> PicturesOf(const std::string& pattern) {
-  const auto numbered = [&](int number) {
-    std::array<char, PATH_MAX> name = {};
-    return av_get_frame_filename(name.data(), PATH_MAX, pattern.c_str(), number) < 0
-               ? ""
-               : std::string(name.data());
-  };
   std::vector<std::string> found;
-  const std::string shortest = numbered(0);
-  if (shortest.empty()) return found;
-  // The number stands where two names first differ, less any zeros that pad it.
-  const std::string stem = fs::path(shortest).filename();
-  const std::string other = fs::path(numbered(1'111'111'111)).filename();
-  const std::size_t at = std::ranges::mismatch(stem, other).in1 - stem.begin();
-  const fs::path folder = fs::path(shortest).parent_path();
+  const fs::path first = Numbered(pattern, 0);
+  if (first.empty()) return found;
   std::error_code ignored;
   for (const fs::directory_entry& entry :
-       fs::directory_iterator(folder.empty() ? "." : folder, ignored)) {
-    const std::string name = entry.path().filename();
-    if (name.size() <= at) continue;
-    const std::int64_t number = std::strtoll(name.c_str() + at, nullptr, 10);
-    const std::string path =
-        number >= 0 && number <= INT_MAX ? numbered(static_cast<int>(number)) : "";
-    if (fs::path(path).filename() == name) found.push_back(path);
+       fs::directory_iterator(first.has_parent_path() ? first.parent_path() : ".", ignored)) {
+    if (std::string path = PictureNamed(pattern, entry.path().filename()); !path.empty())
+      found.push_back(std::move(path));
   }
   std::ranges::sort(found);
   return found;
@@ -66,7 +86,8 @@ std::vector<std::string> PicturesOf(const std::string& pattern) {
 // The files that a list for the concat demuxer names.
 std::vector<std::string> ListedIn(const std::string& list) {
   std::vector<std::string> found;
-  const std::string text = ReadTextFile(list).value_or("");
+  // Reading a pipe would take the list from the demuxer.
+  const std::string text = IsRegular(list) ? ReadTextFile(list).value_or("") : "";
   for (const std::string_view line : SplitList(text, "\n")) {
     constexpr std::string_view kKeyword = "file ";
     if (!line.starts_with(kKeyword)) continue;
@@ -81,7 +102,8 @@ std::vector<std::string> ListedIn(const std::string& list) {
 // The local files that a spec names, or would name, and that may exist.
 std::vector<std::string> FilesOf(const FileSpec& file, int standard_descriptor) {
   std::string_view url = file.url;
-  if (OptionOf(file, "f") == "lavfi") return {};
+  // Neither opens a file of that name.
+  if (OptionOf(file, "f") == "lavfi" || OptionOf(file, "f") == "null") return {};
   if (url == "-" || url.starts_with("pipe:")) {
     return {url.size() > 5 ? Cat("/dev/fd/", url.substr(5)) : Cat("/dev/fd/", standard_descriptor)};
   }
@@ -97,47 +119,61 @@ std::vector<std::string> FilesOf(const FileSpec& file, int standard_descriptor) 
   const std::string path = LocalPath(std::string(url));
   const bool listed = OptionOf(file, "f") == "concat" || path.ends_with(".ffconcat");
   files = listed ? ListedIn(path) : PicturesOf(path);
-  files.push_back(path);
+  if (!path.empty()) files.push_back(path);
   return files;
 }
 
-std::optional<Identity> RegularFile(const std::string& path) {
-  struct stat facts = {};
-  if (stat(path.c_str(), &facts) != 0 || !S_ISREG(facts.st_mode)) return std::nullopt;
-  return Identity(facts.st_dev, facts.st_ino);
+// What each file is to the job, as "the input 'a.mp4'", by its identity.
+using Roles = std::map<std::string, std::string>;
+
+absl::Status AddOutput(const FileSpec& output, bool overwrite, Roles& roles) {
+  const std::string role = Cat("the output '", output.url, "'");
+  for (const std::string& path : FilesOf(output, STDOUT_FILENO)) {
+    const auto [other, first] = roles.emplace(Identity(path), role);
+    const bool named = !LocalPath(output.url).empty();
+    std::error_code ignored;
+    // Several outputs may share a pipe or a device, and an input may be a socket that they use.
+    if (fs::exists(path, ignored) && !IsRegular(path)) continue;
+    if (!first && !other->second.starts_with("the output")) {
+      return Invalid(role, " is ", other->second, "; write to another file");
+    }
+    if (!first && named) return Invalid("two outputs would both be written to '", output.url, "'");
+    if (named && IsRegular(path) && !overwrite)
+      return absl::AlreadyExistsError(Cat("'", path, "' exists; -y replaces it"));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AddReport(const std::string& url, const JobSpec& spec, Roles& roles) {
+  for (const std::string& path : FilesOf({url}, STDOUT_FILENO)) {
+    const std::string identity = Identity(path);
+    for (const FileSpec& output : spec.outputs) {
+      const std::string picture = PictureNamed(LocalPath(output.url), fs::path(path).filename());
+      if (!picture.empty()) roles.emplace(Identity(picture), Cat("the output '", output.url, "'"));
+    }
+    const auto [other, first] = roles.emplace(identity, Cat("the report '", url, "'"));
+    if (!first && !identity.empty()) {
+      return Invalid("the report '", url, "' would write over ", other->second,
+                     "; name another file");
+    }
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
 
 absl::Status CheckNothingIsLost(const JobSpec& spec) {
-  std::map<Identity, const FileSpec*> read;
+  Roles roles;
   for (const FileSpec& input : spec.inputs) {
     for (const std::string& path : FilesOf(input, STDIN_FILENO)) {
-      if (const std::optional<Identity> file = RegularFile(path)) read.emplace(*file, &input);
+      roles.emplace(Identity(path), Cat("the input '", input.url, "'"));
     }
   }
-  std::set<fs::path> written;
-  std::error_code ignored;
-  for (const FileSpec& output : spec.outputs) {
-    // This format opens nothing, whatever the name.
-    if (OptionOf(output, "f") == "null") continue;
-    const std::string local = LocalPath(output.url);
-    const bool device = fs::exists(local, ignored) && !RegularFile(local);
-    if (!local.empty() && !device &&
-        !written.insert(fs::weakly_canonical(fs::absolute(local, ignored), ignored)).second) {
-      return Invalid("two outputs would both be written to '", output.url, "'");
-    }
-    for (const std::string& path : FilesOf(output, STDOUT_FILENO)) {
-      const std::optional<Identity> file = RegularFile(path);
-      if (!file) continue;
-      if (const auto input = read.find(*file); input != read.end()) {
-        return Invalid("the output '", output.url, "' is the input '", input->second->url,
-                       "'; write to another file");
-      }
-      if (!local.empty() && !spec.overwrite)
-        return absl::AlreadyExistsError(Cat("'", path, "' exists; -y replaces it"));
-    }
-  }
+  for (const std::string& path : spec.scripts)
+    roles.emplace(Identity(path), Cat("the script '", path, "'"));
+  for (const FileSpec& output : spec.outputs)
+    FGRAPH_RETURN_IF_ERROR(AddOutput(output, spec.overwrite, roles));
+  for (const std::string& url : spec.reports) FGRAPH_RETURN_IF_ERROR(AddReport(url, spec, roles));
   return absl::OkStatus();
 }
 

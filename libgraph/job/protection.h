@@ -5,8 +5,8 @@
 
 namespace fgraph::internal {
 
-// Refuses an output that is an input, by any link or spelling; two outputs that are one file; and,
-// without `overwrite`, an output that exists.
+// Refuses an output that is an input, by any link or spelling; two outputs or reports that are one
+// file; and, without `overwrite`, an output that exists.
 absl::Status CheckNothingIsLost(const JobSpec& spec);
 
 }  // namespace fgraph::internal

@@ -92,7 +92,7 @@ TEST_F(Inspecting, ReportsOverwriteNothingOfTheJob) {
     EXPECT_TRUE(Refuses(Cat(option, "- -i av.mkv -f nut pipe:1"), 2, {"the output"}));
     EXPECT_TRUE(Refuses(Cat(option, "script -i av.mkv -/vf script out.mkv"), 2, {"the script"}));
   }
-  EXPECT_TRUE(Refuses("-progress a -graph_out ./a -i av.mkv out.mkv", 2, {"both"}));
+  EXPECT_TRUE(Refuses("-progress a -graph_out ./a -i av.mkv out.mkv", 2, {"over the report"}));
   EXPECT_EQ(Read("av.mkv"), clip);
 }
 

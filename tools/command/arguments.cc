@@ -259,7 +259,7 @@ class Parser {
     if (has_value && words_.empty()) return Invalid(word, " needs a value");
     std::string value = has_value ? Take() : "";
     for (; reads > 0; --reads) {
-      arguments_->scripts.push_back(value);
+      arguments_->job.scripts.push_back(value);
       FGRAPH_ASSIGN_OR_RETURN(value, read_(value));
       while (value.ends_with('\n')) value.pop_back();
     }

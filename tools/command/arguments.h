@@ -33,7 +33,6 @@ struct Arguments {
   std::optional<std::string> graph_url;
   bool explain = false;
   bool profile = false;
-  std::vector<std::string> scripts;  // The files that options were read from.
   std::vector<std::string> cpu_flags;  // Each -cpuflags, to be applied in turn.
   GraphOptions graph;
   JobSpec job;

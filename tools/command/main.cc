@@ -61,8 +61,13 @@ void ProtectStandardOutput(std::string& url) {
 
 absl::StatusOr<Job> OpenJob(Arguments& arguments) {
   for (FileSpec& output : arguments.job.outputs) ProtectStandardOutput(output.url);
-  if (arguments.progress_url) ProtectStandardOutput(*arguments.progress_url);
-  if (arguments.graph_url) ProtectStandardOutput(*arguments.graph_url);
+  for (std::optional<std::string>* url : {&arguments.graph_url, &arguments.progress_url}) {
+    if (!*url) continue;
+    // With -explain, nothing else goes to the standard output.
+    const bool alone = arguments.explain && IsStandardOutput(**url);
+    ProtectStandardOutput(**url);
+    if (!alone) arguments.job.reports.push_back(**url);
+  }
   arguments.graph.logger = [](LogLevel level, std::string_view text) {
     Console::Get().Log(level, text);
   };
@@ -78,6 +83,7 @@ absl::StatusOr<Job> OpenJob(Arguments& arguments) {
 absl::Status ExplainJob(Arguments& arguments) {
   // No output is opened, so one that exists is safe.
   arguments.job.overwrite = true;
+  arguments.progress_url.reset();
   const bool graph_instead = arguments.graph_url && IsStandardOutput(*arguments.graph_url);
   std::string url = "-";
   ProtectStandardOutput(url);
@@ -128,7 +134,6 @@ absl::Status Run(const std::vector<std::string>& words) {
     case Arguments::Action::kRun:
       break;
   }
-  FGRAPH_RETURN_IF_ERROR(CheckReportsLoseNothing(arguments));
   return arguments.explain ? ExplainJob(arguments) : RunJob(arguments);
 }
 

@@ -16,10 +16,6 @@ bool IsStandardOutput(std::string_view url);
 // Whether anything is written there, which is not so for -f null.
 bool IsWritten(const FileSpec& output);
 
-// Refuses a report that would be written over an input, a script, an output or the other report,
-// by any link or spelling.
-absl::Status CheckReportsLoseNothing(const Arguments& arguments);
-
 class Report {
  public:
   // `url` is as for an output. A file that exists is replaced.

@@ -46,6 +46,10 @@ struct JobSpec {
   bool copy_timestamps = false;
   // With that, whether each is still moved so that its file would start at 0.
   bool start_at_zero = false;
+  // Files that the caller itself reads and writes for the job, such as a script and a log. Nothing
+  // may be written over the first; the second may be none of the job's other files.
+  std::vector<std::string> scripts = {};
+  std::vector<std::string> reports = {};
 };
 
 // A file option that fgraph itself implements.
