@@ -30,7 +30,7 @@ std::string Contexts(const std::vector<ofxhost::Context>& contexts) {
   return Words(ofx::kContexts, "OfxImageEffectContext", contexts);
 }
 
-std::string Pad(std::string text, std::size_t width) {
+std::string Padded(std::string text, std::size_t width) {
   text.resize(std::max(text.size() + 2, width), ' ');
   return text;
 }
@@ -62,7 +62,7 @@ std::string ParamHelp(const ParamDescription& param) {
   const std::string indent(kColumn, ' ');
   const std::string initial = DefaultOf(param);
   std::string text =
-      Cat(Pad("  " + param.name, kColumn), kTypeNames[static_cast<int>(param.type)],
+      Cat(Padded("  " + param.name, kColumn), kTypeNames[static_cast<int>(param.type)],
           param.unit.empty() ? "" : Cat(" (", param.unit, ")"), RangeOf(param),
           initial.empty() ? "" : "; default " + initial, param.hidden ? "; hidden" : "", "\n");
   if (!param.choices.empty())
@@ -72,7 +72,7 @@ std::string ParamHelp(const ParamDescription& param) {
 }
 
 std::string ClipHelp(const ofxhost::ClipDescription& clip) {
-  return Cat(Pad("  " + clip.name, 30),
+  return Cat(Padded("  " + clip.name, 30),
              Words(ofx::kComponents, "OfxImageComponent", clip.components),
              clip.optional ? "; optional" : "", clip.mask ? "; mask" : "", "\n");
 }
@@ -90,7 +90,7 @@ std::string ListOfxPlugins() {
       const auto description =
           ofxhost::Describe(plugin, openfx::Settings().Contexts(/*has_inputs=*/true));
       if (description.ok()) {
-        text += Cat(Pad("  " + plugin.identifier, 50), Pad(openfx::VersionOf(plugin), 7),
+        text += Cat(Padded("  " + plugin.identifier, 50), Padded(openfx::VersionOf(plugin), 7),
                     Contexts(description->contexts), "\n");
       } else {
         broken += Cat("  ", std::string(description.status().message()), "\n");
@@ -106,12 +106,12 @@ absl::StatusOr<std::string> DescribeOfxPlugin(std::string_view plugin) {
   FGRAPH_ASSIGN_OR_RETURN(const ofxhost::PluginId id, openfx::Library().Find(settings));
   FGRAPH_ASSIGN_OR_RETURN(const ofxhost::Description description,
                           ofxhost::Describe(id, settings.Contexts(/*has_inputs=*/true)));
-  std::string text =
-      Cat(id.identifier, " ", openfx::VersionOf(id), ": ", description.label, "\n",
-          description.about.empty() ? "" : FirstLine(description.about) + "\n", "\n",
-          Pad("  File", 30), id.binary, "\n", Pad("  Contexts", 30), Contexts(description.contexts),
-          "\n", Pad("  Depths", 30), Words(ofx::kDepths, "OfxBitDepth", description.depths),
-          "\n\nClips, in the ", Contexts({description.context}), " context:\n");
+  std::string text = Cat(id.identifier, " ", openfx::VersionOf(id), ": ", description.label, "\n",
+                         description.about.empty() ? "" : FirstLine(description.about) + "\n", "\n",
+                         Padded("  File", 30), id.binary, "\n", Padded("  Contexts", 30),
+                         Contexts(description.contexts), "\n", Padded("  Depths", 30),
+                         Words(ofx::kDepths, "OfxBitDepth", description.depths),
+                         "\n\nClips, in the ", Contexts({description.context}), " context:\n");
   for (const ofxhost::ClipDescription& clip : description.inputs) text += ClipHelp(clip);
   text += ClipHelp(description.output) + (description.params.empty() ? "" : "\nParameters:\n");
   for (const ParamDescription& param : description.params) text += ParamHelp(param);

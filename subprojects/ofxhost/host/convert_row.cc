@@ -6,6 +6,9 @@
 
 #include "ofxhost/picture.h"
 
+// These would add to the build's time, and next to nothing to the speed.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "host/convert_row.cc"
 #include <hwy/foreach_target.h>
