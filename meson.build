@@ -3,14 +3,7 @@ project(
   'cpp',
   version: '0.1.0',
   meson_version: '>= 1.0',
-  default_options: [
-    'cpp_std=c++20',
-    'buildtype=release',
-    'warning_level=2',
-    'default_library=static',
-    # Precompiled headers would hide missing includes, and clang-tidy cannot read GCC's.
-    'b_pch=false',
-  ],
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'default_library=static'],
 )
 
 cpp = meson.get_compiler('cpp')
@@ -28,6 +21,10 @@ endif
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
   add_project_arguments('-Wno-restrict', language: 'cpp')
 endif
+
+# The sanitisers' builds spend most of their time on headers. In others, precompiling them would hide
+# missing includes, and keep clang-tidy out.
+precompile = get_option('b_sanitize') != 'none'
 
 abseil = []
 foreach part : ['cord', 'function_ref', 'inlined_vector', 'status', 'statusor', 'str_format', 'strings']

@@ -152,7 +152,7 @@ builtin = configure_file(
 filters = library(
   'fgraph-filters',
   [builtin, filter_files, support_files],
-  cpp_pch: 'pch/filters.h',
+  cpp_pch: precompile ? 'pch/filters.h' : [],
   include_directories: [filters_public, filters_private],
   dependencies: [libgraph_dep, highway, ofxhost.get_variable('ofxhost_dep')],
 )

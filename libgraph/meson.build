@@ -97,7 +97,7 @@ libgraph = library(
     'spill/spill_file.cc',
     'spill/store.cc',
   ),
-  cpp_pch: 'pch/libgraph.h',
+  cpp_pch: precompile ? 'pch/libgraph.h' : [],
   include_directories: [libgraph_public, libgraph_private],
   dependencies: [abseil, avutil, avcodec, avformat, swscale, swresample, highway, threads],
 )

@@ -115,7 +115,7 @@ endforeach
 cases = static_library(
   'test-cases',
   all_sources,
-  cpp_pch: 'pch/tests.h',
+  cpp_pch: precompile ? 'pch/tests.h' : [],
   cpp_args: '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()),
   include_directories: [libgraph_private, filters_private, '../tools'],
   dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],

@@ -40,7 +40,7 @@ host = static_library(
     'host/services.cc',
     'process/wire.cc',
   ],
-  cpp_pch: 'pch/ofxhost.h',
+  cpp_pch: get_option('b_sanitize') != 'none' ? 'pch/ofxhost.h' : [],
   include_directories: public,
   dependencies: [needs, dependency('libhwy', include_type: 'system')],
 )

@@ -1,4 +1,4 @@
-// Precompiled for the sanitisers' builds, which spend most of their time on these.
+// Precompiled for the sanitisers' builds.
 #include <gtest/gtest.h>
 
 #include <algorithm>

@@ -264,7 +264,7 @@ TEST_F(OfxCommand, ListsDescribesAndRuns) {
                        {"org.fgraph.Blur 1.0", "Source", "sigma", "0 to 1000; default 2"}));
   MakeClip();
   EXPECT_EQ(Shell(with + "-i av.mkv -an -vf ofx=Plain -pix_fmt rgb24 -f md5 -").out,
-            Ffmpeg("-i av.mkv -an -vf format=rgba -pix_fmt rgb24 -f md5 -"));
+            Fgraph("-i av.mkv -an -vf format=rgba -pix_fmt rgb24 -f md5 -").out);
 }
 
 }  // namespace
