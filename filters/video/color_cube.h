@@ -15,8 +15,6 @@ namespace fgraph {
 struct ColorCube {
   using Color = std::array<float, 3>;
   static constexpr int kMaxSize = 256;
-  // A table of that size, with six decimals, is 450 MB of text.
-  static constexpr std::size_t kMaxFileBytes = std::size_t{512} << 20;
 
   // The table that changes nothing.
   static ColorCube Identity(int size);

@@ -9,6 +9,7 @@
 
 #include "absl/strings/match.h"
 #include "fgraph/kernel_filter.h"
+#include "fgraph/limits.h"
 #include "fgraph/registry.h"
 #include "fgraph/text_file.h"
 #include "video/color_cube.h"
@@ -123,7 +124,7 @@ class Lut3d final : public KernelFilter {
       return InvalidOption("file", Cat("'", path_, "' is not named .cube or .3dl; ",
                                        "export the table in one of those formats"));
     }
-    const absl::StatusOr<std::string> text = ReadTextFile(path_, ColorCube::kMaxFileBytes);
+    const absl::StatusOr<std::string> text = ReadTextFile(path_, kMaxTableBytes);
     if (!text.ok()) return InvalidOption("file", std::string(text.status().message()));
     absl::StatusOr<ColorCube> cube = is_cube ? ParseCube(*text) : Parse3dl(*text);
     if (!cube.ok()) {

@@ -11,9 +11,6 @@
 
 namespace fgraph::internal {
 
-// Labels and option values in one description. Each takes a hundred times its shortest text.
-inline constexpr std::size_t kMaxWords = 1'000'000;
-
 // Text with its quotes and escapes taken out, and where it was written.
 struct Word {
   std::string text;

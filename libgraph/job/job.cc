@@ -77,7 +77,16 @@ Job::Job(Job&& other) noexcept = default;
 Job& Job::operator=(Job&& other) noexcept = default;
 Job::~Job() = default;
 
-absl::Status Job::Run() { return impl_->network.scheduler()->Run().status(); }
+// No old file is replaced until every new one is whole.
+absl::Status Job::Run() {
+  return internal::Shielded([&] {
+    FGRAPH_RETURN_IF_ERROR(impl_->network.scheduler()->Run().status());
+    absl::Status status;
+    for (const internal::OutputFile& file : impl_->outputs) status.Update(file.muxer->Commit());
+    return status;
+  });
+}
+
 void Job::Stop() { impl_->network.scheduler()->Drain(); }
 void Job::Cancel() { impl_->network.scheduler()->Cancel(); }
 std::vector<NodeInfo> Job::nodes() const { return impl_->network.scheduler()->nodes(); }

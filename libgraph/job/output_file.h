@@ -10,9 +10,9 @@
 
 namespace fgraph::internal {
 
-// What tells how far it has got.
+// What the job keeps of it.
 struct OutputFile {
-  const Muxer* muxer = nullptr;
+  Muxer* muxer = nullptr;
   std::vector<const Pacer*> pacers;
   std::optional<Duration> length;
 };

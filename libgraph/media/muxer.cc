@@ -303,9 +303,13 @@ absl::Status Muxer::Finish() {
   }
   Log(LogLevel::kInfo, Cat("wrote ", Duration{end_us / 1000 * 1000}, " s"));
   // Without a picture, there is no file to put in place of the old one.
-  if (pending_ == nullptr || (one_picture_ && input().frame_count() == 0)) return absl::OkStatus();
-  // Last, so that no failure here can follow the loss of the old file.
-  return pending_->Commit();
+  if (one_picture_ && input().frame_count() == 0) pending_.reset();
+  return absl::OkStatus();
+}
+
+absl::Status Muxer::Commit() {
+  const std::unique_ptr<PendingFile> whole = std::move(pending_);
+  return whole != nullptr ? whole->Commit() : absl::OkStatus();
 }
 
 }  // namespace fgraph::internal

@@ -33,6 +33,9 @@ class Muxer final : public Filter {
   // Has the subtitles and other sparse streams end with the last of the rest.
   void CutSparseStreams() { cuts_sparse_ = true; }
 
+  // Gives the file its name. Call it once the graph has run to its end.
+  absl::Status Commit();
+
   // Any thread may ask this. The fraction is that of the frame limits, if there are any.
   Progress progress() const;
 

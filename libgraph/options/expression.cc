@@ -32,13 +32,11 @@ constexpr std::string_view kConstants = "E|PHI|PI|QP2LAMBDA|inf|nan";
 
 constexpr int kLongestChain = 100;
 
-// Turns of while(), root() and taylor() in one evaluation, which nothing else could interrupt.
-constexpr int kMaxTurns = 1'000'000;
 constexpr const char* kTurnFunction = "_turn";
 
 struct Evaluation {
   const Scope* scope = nullptr;
-  int turns_left = kMaxTurns;
+  int turns_left = kMaxExpressionTurns;
 };
 
 // 1 while a loop may go on. Past the limit, `turns_left` is negative.

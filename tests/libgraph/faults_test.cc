@@ -205,9 +205,7 @@ TEST_P(Allocation, AJobFailsAndKeepsTheOldFile) {
     if (!status.ok()) {
       EXPECT_TRUE(IsOutOfMemory(status));
     }
-    // A file takes its name once it is whole, and another thread may still fail after that.
-    const std::string file = Read("out.crc");
-    EXPECT_EQ(file, status.ok() || (threads() > 1 && file == whole) ? whole : kOld);
+    EXPECT_EQ(Read("out.crc"), status.ok() ? whole : kOld);
     return status;
   });
 }

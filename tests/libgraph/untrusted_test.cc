@@ -202,7 +202,7 @@ TEST(Limits, EachIsRefusedByItsNumber) {
       {"concat=n=4096:v=4096", kMaxPads},
       {Repeat("null,", kMaxFilters + 1), kMaxFilters},
       {std::string(kMaxTextBytes + 1, ' '), kMaxTextBytes},
-      {"null=" + Repeat(":", internal::kMaxWords + 1), internal::kMaxWords},
+      {"null=" + Repeat(":", kMaxWords + 1), kMaxWords},
       {"crop=/w=/dev/zero", kMaxTextBytes},
       {"crop=w=1" + Repeat("+1", kMaxExpressionBytes / 2), kMaxExpressionBytes},
       {"crop=w=" + deep, kMaxExpressionNesting},
@@ -231,8 +231,8 @@ TEST_F(TextFiles, ALookupTableHasALimitOfItsOwn) {
   const std::string description = Cat("color,lut3d=", Path("big.cube"), ",nullsink");
   Write("big.cube", Cat(kCube, "#", std::string(kMaxTextBytes, '-')));
   EXPECT_TRUE(IsOk(Configure(description)));
-  fs::resize_file(Path("big.cube"), ColorCube::kMaxFileBytes + 1);
-  EXPECT_TRUE(FailsWith(Configure(description), {"limit", ToString(ColorCube::kMaxFileBytes)}));
+  fs::resize_file(Path("big.cube"), kMaxTableBytes + 1);
+  EXPECT_TRUE(FailsWith(Configure(description), {"limit", ToString(kMaxTableBytes)}));
 }
 
 TEST_F(TextFiles, EveryEncodingGivesTheSameText) {

@@ -221,6 +221,8 @@ TEST_F(Streams, AFailedOrKilledJobLeavesTheOldFileAndNothingElse) {
   Write("kept.mp4", "precious");
   const std::string before = Shell("ls -A").out;
   EXPECT_EQ(Fgraph("-y -i av.mkv kept.png").status, 2);
+  // The first output is whole long before the second fails.
+  EXPECT_EQ(Fgraph("-y -i av.mkv -frames:v 1 kept.png -ss 0.9 -f nut /dev/full").status, 1);
   Shell(Cat("'", Built("tools/fgraph"),
             "' -y -f lavfi -i color kept.mp4 started.ts & "
             "until [ -s started.ts ]; do sleep 0.05; done; kill -9 $!; wait; rm started.ts"));
