@@ -127,7 +127,8 @@ constexpr auto kLacking = std::to_array<Alias>({
      "colors|"
      "devices|hwaccels|dispositions|buildconf",
      "ffmpeg or ffprobe lists those, which are the same here"},
-    {"attach|dump_attachment|bsf|vbsf|absf|pass|passlogfile|fs|target|program|streamid|isync|"
+    {"bsf|vbsf|absf", "those that a format needs are inserted without it"},
+    {"attach|dump_attachment|pass|passlogfile|fs|target|program|streamid|isync|"
      "copytb|copyinkf|copypriorss|copy_unknown|ignore_unknown|seek_timestamp|discard|reinit_filter|"
      "autoscale|noautoscale|fix_sub_duration|canvas_size|guess_layout_max|dts_delta_threshold|"
      "dts_error_threshold|frame_drop_threshold|adrift_threshold|abort_on|max_error_rate|timelimit|"
@@ -426,9 +427,9 @@ void OptionSet::NoteTaken(const Dictionary& dictionary) {
   for (Entry& entry : entries_) {
     if (!entry.own && entry.specifier.empty() && !dictionary.has(entry.name)) entry.taken = true;
   }
-  // What a demuxer has seen to is not done a second time.
+  // Our own half of such an option then need not apply to anything.
   for (std::size_t i = 1; i < entries_.size(); ++i) {
-    if (entries_[i - 1].optional && entries_[i - 1].taken) entries_[i] = entries_[i - 1];
+    if (entries_[i - 1].optional && entries_[i - 1].taken) entries_[i].taken = true;
   }
 }
 

@@ -296,6 +296,11 @@ absl::StatusOr<Outlet*> InputFile::Frames(AVStream& stream) {
   return lane.frames;
 }
 
+absl::StatusOr<std::optional<FrameRate>> InputFile::ForcedRate(AVStream& stream) {
+  if (TypeOf(stream) != MediaType::kVideo) return std::nullopt;
+  return options_.GetAs<FrameRate>("r", {file_, &stream});
+}
+
 absl::StatusOr<CodecPtr> InputFile::MakeDecoder(AVStream& stream) {
   const AVCodec* decoder = avcodec_find_decoder(stream.codecpar->codec_id);
   if (const std::optional<std::string> chosen = options_.Get("c", {file_, &stream})) {
@@ -324,9 +329,7 @@ absl::StatusOr<Outlet*> InputFile::Decode(AVStream& stream) {
   }
   FGRAPH_ASSIGN_OR_RETURN(CodecPtr codec, MakeDecoder(stream));
   Decoder::Settings settings = {.strict = settings_.strict};
-  if (TypeOf(stream) == MediaType::kVideo) {
-    FGRAPH_ASSIGN_OR_RETURN(settings.rate, options_.GetAs<FrameRate>("r", {file_, &stream}));
-  }
+  FGRAPH_ASSIGN_OR_RETURN(settings.rate, ForcedRate(stream));
   const std::string reason = Cat("to decode ", codec->codec->name);
   FGRAPH_ASSIGN_OR_RETURN(auto decoder, Decoder::Open(std::move(codec), *file_, stream, settings));
   Node::Of(*decoder).reason = reason;

@@ -37,6 +37,8 @@ class InputFile {
   // Where the stream's frames come out, or its packets. They may be linked any number of times.
   absl::StatusOr<Outlet*> Frames(AVStream& stream);
   absl::StatusOr<Outlet*> Packets(AVStream& stream);
+  // What -r gives, if it is there.
+  absl::StatusOr<std::optional<FrameRate>> ForcedRate(AVStream& stream);
   // With its options, but not open.
   absl::StatusOr<CodecPtr> MakeDecoder(AVStream& stream);
   // What its frames still need, because -noautorotate left them as they were.

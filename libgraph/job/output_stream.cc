@@ -118,6 +118,11 @@ class StreamBuilder {
     const TimeSpan& read = source_.input->span();
     const TimeSpan& written = file_->span;
     Copier::Settings settings = {.start = written.start, .frame_limit = frame_limit_};
+    if (source_.stream->start_time == kNoTime) {
+      FGRAPH_ASSIGN_OR_RETURN(settings.rate, source_.input->ForcedRate(*source_.stream));
+      if (settings.rate)
+        stream_.stream->avg_frame_rate = stream_.stream->r_frame_rate = ToAV(*settings.rate);
+    }
     for (const TimeSpan* span : {&read, &written}) {
       const std::optional<Duration> end = span->end();
       if (end && (!settings.end || end->microseconds < settings.end->microseconds))

@@ -74,6 +74,10 @@ absl::Status Copier::FilterFrame(int /*input*/, Frame frame) {
   if (packet->duration <= 0 && frame_rate_.known()) {
     packet->duration = Rescale(1, frame_rate_.inverse(), tick);
   }
+  if (settings_.rate) {
+    packet->pts = packet->dts = kNoTime;
+    packet->duration = Rescale(1, settings_.rate->inverse(), tick);
+  }
   // Matroska gives no decoding times to the first pictures of a stream that is reordered, and a
   // bare stream gives no times at all.
   if (next_dts_ == kNoTime) {

@@ -23,6 +23,8 @@ class Copier final : public Filter {
     // Subtitles are cut to begin no earlier than this. Pictures before it are needed for decoding.
     std::optional<Duration> visible_from = std::nullopt;
     std::optional<std::int64_t> frame_limit = std::nullopt;
+    // For a bare stream: pictures are timed by counting them at this rate.
+    std::optional<FrameRate> rate = std::nullopt;
   };
 
   Copier(const AVStream& stream, const Settings& settings);

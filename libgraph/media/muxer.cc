@@ -208,8 +208,8 @@ absl::Status Muxer::FilterFrame(int input_index, Frame frame) {
     return absl::OkStatus();
   }
   lane.position_us = std::max(lane.position_us, dts_us);
-  if (packet.pts != kNoTime) {
-    const std::int64_t end = av_sat_add64(packet.pts, packet.duration);
+  if (const std::int64_t time = std::max(packet.pts, packet.dts); time != kNoTime) {
+    const std::int64_t end = av_sat_add64(time, packet.duration);
     lane.end_us = std::max(lane.end_us, Rescale(end, coded, kMicroseconds));
   }
 

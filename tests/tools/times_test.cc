@@ -41,9 +41,9 @@ class Times : public Command {
 
 TEST_F(Times, SeeksAndCutsAsFfmpegDoes) {
   for (const char* arguments :
-       {"-ss 0.31 -t 0.4 -i av.mkv", "-ss 0.2 -to 0.7 -i av.mkv", "-sseof -0.3 -i av.mkv", "-ss 0.5 -i av.mkv -t 0.3",
-        "-i av.mkv -ss 0.3 -to 0.75", "-ss 0.2 -i av.mkv -ss 0.1 -t 0.3",
-        "-copyts -ss 0.4 -i av.mkv -fps_mode vfr",
+       {"-ss 0.31 -t 0.4 -i av.mkv", "-ss 0.2 -to 0.7 -i av.mkv", "-sseof -0.3 -i av.mkv",
+        "-ss 0.5 -i av.mkv -t 0.3", "-i av.mkv -ss 0.3 -to 0.75",
+        "-ss 0.2 -i av.mkv -ss 0.1 -t 0.3", "-copyts -ss 0.4 -i av.mkv -fps_mode vfr",
         "-itsoffset 0.4 -i av.mkv -i av.mkv -map 0:a -map 1:v",
         "-itsoffset 0.2 -i av.mkv -an -vsync cfr", "-ss 0.2 -t 0.2 -f lavfi -i color -vf negate",
         "-vsync vfr -r 10 -i av.mkv -an"}) {
@@ -156,6 +156,12 @@ TEST_F(Times, KeepsSoundInStep) {
   Ffmpeg("-i late-sound.mkv -an -c:v libx264 bare.h264");
   Succeeds("-y -i bare.h264 -i variable.mkv -map 0 -map 1:a out.mp4");
   EXPECT_NEAR(Skew("out.mp4"), 0, 0.045);
+  for (const char* codec : {"copy", "mpeg4"}) {
+    EXPECT_FALSE(
+        Mentions(Fgraph(Cat("-y -r 20 -i bare.h264 -c ", codec, " out.mp4")).err, {"warning"}));
+    EXPECT_EQ(Ffprobe("-show_entries stream=avg_frame_rate,nb_frames out.mp4"), "20/1,100\n")
+        << codec;
+  }
 }
 
 TEST_F(Times, RefusesSpansThatCannotBe) {
