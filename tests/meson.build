@@ -133,5 +133,13 @@ foreach name, sources : suites
     dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
     build_by_default: false,
   )
-  test(name, program, protocol: 'gtest', timeout: 900, depends: name in ['libgraph', 'scheduler', 'kernels'] ? [] : programs)
+  test(
+    name,
+    program,
+    protocol: 'gtest',
+    timeout: 900,
+    # The longest start first.
+    priority: name in ['command', 'every_filter'] ? 1 : 0,
+    depends: name in ['libgraph', 'scheduler', 'kernels'] ? [] : programs,
+  )
 endforeach

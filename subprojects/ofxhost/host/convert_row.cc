@@ -6,8 +6,11 @@
 
 #include "ofxhost/picture.h"
 
-// These would add to the build's time, and next to nothing to the speed.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+// The same as in the rest of the program. Unoptimised, all of it shares one copy of the function
+// with which Highway picks a target, and would jump to one that is not there.
+#define HWY_WANT_AVX3_DL
+#define HWY_DISABLED_TARGETS \
+  (HWY_AVX3 | HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "host/convert_row.cc"
