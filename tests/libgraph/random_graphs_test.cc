@@ -95,10 +95,17 @@ Script Dawdle() {
   }};
 }
 
+// The sanitisers' builds are thirty times as slow.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr unsigned kGraphs = 20;
+#else
+constexpr unsigned kGraphs = 80;
+#endif
+
 TEST(RandomGraphs, EndLeakNothingAndIgnoreThreadsAndMemory) {
   const Registry registry = With({{"write", Writer()}, {"dawdle", Dawdle()}});
   std::size_t frames = 0;
-  for (unsigned seed = 1; seed <= 80; ++seed) {
+  for (unsigned seed = 1; seed <= kGraphs; ++seed) {
     const Drawn graph = Draw(seed);
     SCOPED_TRACE(Cat("seed ", seed, ": ", graph.description));
     std::vector<std::string> stories;
@@ -124,7 +131,7 @@ TEST(RandomGraphs, EndLeakNothingAndIgnoreThreadsAndMemory) {
       ASSERT_EQ(stories.back(), stories.front()) << threads << " threads, " << memory << " bytes";
     }
   }
-  EXPECT_GT(frames, 10'000) << "the graphs are too tame to prove anything";
+  EXPECT_GT(frames, 125 * kGraphs) << "the graphs are too tame to prove anything";
 }
 
 }  // namespace

@@ -19,23 +19,26 @@ def main() -> None:
     parser.add_argument("--only", default="", metavar="REGEX", help="workloads to run, by name")
     parser.add_argument("--settings", nargs="+", choices=[each.name for each in SETTINGS[1:]],
                         help=f"those to run besides {SETTINGS[0].name}; by default, all")
-    parser.add_argument("--runs", type=int, default=3, help="of each command; the median counts")
+    parser.add_argument("--runs", type=int, nargs=2, default=[3, 1], metavar=("FIRST", "OTHERS"),
+                        help="of each command, in the first setting and in the others; the median "
+                             "counts (default: 3 1)")
     parser.add_argument("--write", type=Path, metavar="PAGE",
                         help="replace the figures in this page, and the chart beside it")
     options = parser.parse_args()
     workloads = [each for each in WORKLOADS if re.search(options.only, each.name)]
     settings = [each for each in SETTINGS if each == SETTINGS[0] or options.settings is None
                 or each.name in options.settings]
-    if not workloads or options.runs < 1:
+    if not workloads or min(options.runs) < 1:
         parser.error("there is nothing to run")
 
     results: report.Results = {workload: {} for workload in workloads}
     for setting in settings:
         with tempfile.TemporaryDirectory(prefix="fgraph-benchmark-") as folder:
             inputs = Inputs(Path(folder))
+            first = setting == SETTINGS[0]
             for workload in (each for each in workloads if each.suits(setting)):
                 result = race(str(options.fgraph.resolve()), workload, setting, inputs,
-                              options.runs, detailed=setting == SETTINGS[0])
+                              options.runs[0 if first else 1], detailed=first)
                 results[workload][setting] = result
                 print(f"{setting.name}, {workload.name}: {result.ours.wall_seconds:.2f} s against "
                       f"{result.theirs.wall_seconds:.2f} s, in "
