@@ -5,6 +5,7 @@
 #include <atomic>
 #include <bit>
 #include <cstdlib>
+#include <ranges>
 #include <vector>
 
 #include "kernel/row_tables.h"
@@ -112,9 +113,9 @@ Chain::Chain(std::span<const Stage> stages) {
 void Chain::PlanPlanes() {
   // Rows of the result belong to one thread, so no step may want them beyond its strip.
   unsigned taken = 0;
-  for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
-    step->final_planes = step->planes & ~taken;
-    taken |= IsPointwise(*step->stage) ? step->planes : ~0U;
+  for (Step& step : std::views::reverse(steps_)) {
+    step.final_planes = step.planes & ~taken;
+    taken |= IsPointwise(*step.stage) ? step.planes : ~0U;
   }
 
   in_place_ = true;

@@ -53,7 +53,8 @@ absl::StatusOr<Interleaver::Packet> Interleaver::Next() {
 // That queue can be limited only by time, so this finds how long its share of bytes lasts.
 void Interleaver::ShortenFileQueue(int bytes, std::int64_t time_us) {
   if (stretch_start_us_ == kNoTime) stretch_start_us_ = time_us;
-  if ((stretch_bytes_ += bytes) < kFileQueueBytes) return;
+  stretch_bytes_ += bytes;
+  if (stretch_bytes_ < kFileQueueBytes) return;
   file_->max_interleave_delta =
       std::clamp<std::int64_t>(av_sat_sub64(time_us, stretch_start_us_), 1, patience_us_);
   stretch_start_us_ = time_us;

@@ -32,7 +32,8 @@ const AVPacket* PacketReader::PeekKeyFrame(const AVStream& stream) {
   for (std::size_t i = 0; bytes < kMostBytesAhead; ++i) {
     if (i == ahead_.size()) {
       PacketPtr packet;
-      if (code_ahead_ < 0 || (code_ahead_ = ReadFrom(*file_, packet)) < 0) break;
+      if (code_ahead_ >= 0) code_ahead_ = ReadFrom(*file_, packet);
+      if (code_ahead_ < 0) break;
       ahead_.push_back(std::move(packet));
     }
     const AVPacket& packet = *ahead_[i];

@@ -217,7 +217,8 @@ void Store::Refund(const Buffer& buffer) {
 // glibc keeps freed memory for the thread that allocated it, and for blocks that fit. Frames that
 // pile up first in one place and then in another would take the budget once for each.
 void Store::NoteFreed(std::size_t bytes) {
-  if ((freed_bytes_ += bytes) < std::max(budget_.long_waits / 4, kLeastTrimBytes)) return;
+  freed_bytes_ += bytes;
+  if (freed_bytes_ < std::max(budget_.long_waits / 4, kLeastTrimBytes)) return;
   freed_bytes_ = 0;
 #ifdef __GLIBC__
   malloc_trim(0);
