@@ -101,10 +101,12 @@ TEST_F(Streams, TakesSizeShapeAndSampleOptions) {
         DescribedAsByFfmpeg(Cat("-i av.mkv -c:v mpeg4 -c:a flac ", options), "nut", kFacts));
   }
   EXPECT_TRUE(SameAsFfmpeg("-i av.mkv -an -s 20x30 -sws_flags neighbor"));
-  EXPECT_EQ(Shell("fgraph -i av.mkv -pix_fmt rgb24 -f rawvideo - | tee raw | "
-                  "fgraph -f rawvideo -pix_fmt rgb24 -s 64x48 -r 5 -i - -f rawvideo - | cmp - raw")
-                .status,
-            0);
+  EXPECT_EQ(
+      Shell(
+          "fgraph -i av.mkv -pix_fmt rgb24 -f rawvideo - | tee raw | "
+          "fgraph -f rawvideo -pix_fmt rgb24 -s 64x48 -r 5 -i - -f rawvideo again && cmp again raw")
+          .status,
+      0);
   Write("graph.txt", "hflip");
   EXPECT_TRUE(SameAsFfmpeg("-i av.mkv -filter_script:v graph.txt"));
 }
