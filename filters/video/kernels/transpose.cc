@@ -11,7 +11,7 @@
 #define HWY_TARGET_INCLUDE "video/kernels/transpose.cc"
 #include <hwy/foreach_target.h>
 
-#include "fgraph/simd-inl.h"
+#include "video/kernels/blocks-inl.h"
 
 // Shuffles are cheap within the 16-byte blocks of a vector, so each block transposes a square of
 // its own. The squares come from one above another in the input and so lie side by side in the
@@ -116,27 +116,15 @@ struct Tile {
   static HWY_INLINE void Transpose(Planes planes) {
     const D d;
     const hn::Repartition<hwy::UnsignedFromSize<kPaddedStep>, D> pixels;
-    using Rows = hn::Vec<decltype(pixels)>[kHeight];
 
-    Rows rows;
+    hn::Vec<decltype(pixels)> rows[kHeight];
 #pragma GCC unroll 16
     for (int i = 0; i < kHeight; ++i) {
       auto row = LoadBlocks(d, planes.in + (i * planes.in_stride), kHeight * planes.in_stride);
       if constexpr (kStep != kPaddedStep) row = Respace<kStep, kPaddedStep>(d, row);
       rows[i] = hn::BitCast(pixels, row);
     }
-    // Each perfect shuffle moves one bit of a pixel's row number into its column number.
-#pragma GCC unroll 4
-    for (int bit = 1; bit < kHeight; bit *= 2) {
-      Rows next;
-#pragma GCC unroll 8
-      for (int i = 0; i < kHeight / 2; ++i) {
-        next[2 * i] = hn::InterleaveLower(pixels, rows[i], rows[i + (kHeight / 2)]);
-        next[(2 * i) + 1] = hn::InterleaveUpper(pixels, rows[i], rows[i + (kHeight / 2)]);
-      }
-#pragma GCC unroll 16
-      for (int i = 0; i < kHeight; ++i) rows[i] = next[i];
-    }
+    TransposeSquares(pixels, rows);
 #pragma GCC unroll 16
     for (int i = 0; i < kHeight; ++i) {
       const auto row = hn::BitCast(d, rows[i]);
