@@ -3,19 +3,23 @@ filters_private = include_directories('.')
 
 # Each file defines `void Register<ItsName>(Registry&)`, and the list of those is made from this.
 filter_files = [
-  # Audio.
+  # analysis
+
+  # audio
   'audio/amix.cc',
   'audio/apad.cc',
   'audio/aresample.cc',
   'audio/biquads.cc',
   'audio/volume.cc',
-  'sources/anullsrc.cc',
-  'sources/sine.cc',
 
-  # OpenFX.
+  # audio/channels
+
+  # audio/dynamics
+
+  # ofx
   'ofx/ofx.cc',
 
-  # Routing.
+  # routing
   'routing/buffer.cc',
   'routing/buffersink.cc',
   'routing/format.cc',
@@ -23,11 +27,13 @@ filter_files = [
   'routing/nullsink.cc',
   'routing/split.cc',
 
-  # Sources.
+  # sources
+  'sources/anullsrc.cc',
   'sources/color.cc',
+  'sources/sine.cc',
   'sources/testsrc.cc',
 
-  # Timing.
+  # timing
   'timing/concat.cc',
   'timing/fps.cc',
   'timing/loop.cc',
@@ -36,53 +42,68 @@ filter_files = [
   'timing/settb.cc',
   'timing/trim.cc',
 
-  # Video: blurring and sharpening.
-  'video/boxblur.cc',
-  'video/convolution.cc',
-  'video/gblur.cc',
-  'video/unsharp.cc',
+  # video
 
-  # Video: colour, by tables.
-  'video/curves.cc',
-  'video/eq.cc',
-  'video/fade.cc',
-  'video/hue.cc',
-  'video/lut.cc',
+  # video/blur
+  'video/blur/boxblur.cc',
+  'video/blur/convolution.cc',
+  'video/blur/gblur.cc',
+  'video/blur/unsharp.cc',
 
-  # Video: colour, by arithmetic.
-  'video/chromakey.cc',
-  'video/colorchannelmixer.cc',
-  'video/colorkey.cc',
-  'video/lut3d.cc',
+  # video/color
+  'video/color/chromakey.cc',
+  'video/color/colorchannelmixer.cc',
+  'video/color/colorkey.cc',
+  'video/color/curves.cc',
+  'video/color/eq.cc',
+  'video/color/fade.cc',
+  'video/color/hue.cc',
+  'video/color/lut.cc',
+  'video/color/lut3d.cc',
+  'video/color/negate.cc',
 
-  # Video: across frames.
-  'video/bwdif.cc',
-  'video/hqdn3d.cc',
-  'video/yadif.cc',
+  # video/drawing
 
-  # Video: mixing two.
-  'video/blend.cc',
-  'video/xfade.cc',
+  # video/fields
+  'video/fields/bwdif.cc',
+  'video/fields/yadif.cc',
 
-  # Video: geometry.
-  'video/aspect.cc',
-  'video/crop.cc',
-  'video/pad.cc',
-  'video/rotate.cc',
-  'video/scale.cc',
-  'video/vflip.cc',
+  # video/geometry
+  'video/geometry/aspect.cc',
+  'video/geometry/crop.cc',
+  'video/geometry/hflip.cc',
+  'video/geometry/pad.cc',
+  'video/geometry/rotate.cc',
+  'video/geometry/scale.cc',
+  'video/geometry/transpose.cc',
+  'video/geometry/vflip.cc',
 
-  # Video: pixels.
-  'video/hflip.cc',
-  'video/negate.cc',
-  'video/overlay.cc',
-  'video/transpose.cc',
+  # video/mixing
+  'video/mixing/blend.cc',
+  'video/mixing/overlay.cc',
+  'video/mixing/xfade.cc',
+
+  # video/planes
+
+  # video/temporal
+  'video/temporal/hqdn3d.cc',
+
+  # video/text
 ]
 
 # Highway kernels, and whatever else several filters share.
 support_files = [
+  # analysis
+
+  # audio
   'audio/biquad_design.cc',
   'audio/kernels/biquad.cc',
+
+  # audio/channels
+
+  # audio/dynamics
+
+  # ofx
   'ofx/frame_window.cc',
   'ofx/help.cc',
   'ofx/layouts.cc',
@@ -91,50 +112,119 @@ support_files = [
   'ofx/parameters.cc',
   'ofx/settings.cc',
 
-  # Blurring and sharpening.
-  'video/kernels/box.cc',
-  'video/kernels/convolve.cc',
-  'video/kernels/recursive_blur.cc',
-  'video/kernels/unsharp.cc',
+  # routing
+
+  # sources
+
+  # timing
+
+  # video
+  'video/batch_expression.cc',
   'video/plane_kernel.cc',
 
-  # Colour, by tables.
-  'video/kernels/hue.cc',
-  'video/tone_curve.cc',
+  # video/blur
+  'video/blur/kernels/box.cc',
+  'video/blur/kernels/convolve.cc',
+  'video/blur/kernels/recursive_blur.cc',
+  'video/blur/kernels/unsharp.cc',
 
-  # Colour, by arithmetic.
-  'video/color_cube.cc',
-  'video/kernels/channel_mix.cc',
-  'video/kernels/key.cc',
-  'video/kernels/lut3d.cc',
-  'video/kernels/lut3d_bytes.cc',
+  # video/color
+  'video/color/color_cube.cc',
+  'video/color/kernels/channel_mix.cc',
+  'video/color/kernels/hue.cc',
+  'video/color/kernels/key.cc',
+  'video/color/kernels/lut3d.cc',
+  'video/color/kernels/lut3d_bytes.cc',
+  'video/color/tone_curve.cc',
 
-  # Across frames.
-  'video/deinterlacer.cc',
-  'video/kernels/bwdif.cc',
-  'video/kernels/denoise.cc',
-  'video/kernels/yadif.cc',
-  'video/wavefront.cc',
+  # video/drawing
 
-  # Mixing two.
-  'video/batch_expression.cc',
-  'video/kernels/blend_modes.cc',
-  'video/kernels/crossfade.cc',
-  'video/transition_displacements.cc',
-  'video/transition_ramps.cc',
-  'video/transitions.cc',
-  'video/two_pictures.cc',
+  # video/fields
+  'video/fields/deinterlacer.cc',
+  'video/fields/kernels/bwdif.cc',
+  'video/fields/kernels/yadif.cc',
 
-  # The rest.
-  'video/composite.cc',
-  'video/kernels/alpha_composite.cc',
-  'video/kernels/mirror.cc',
-  'video/kernels/rotate.cc',
-  'video/kernels/transpose.cc',
+  # video/geometry
+  'video/geometry/kernels/mirror.cc',
+  'video/geometry/kernels/rotate.cc',
+  'video/geometry/kernels/transpose.cc',
+
+  # video/mixing
+  'video/mixing/composite.cc',
+  'video/mixing/kernels/alpha_composite.cc',
+  'video/mixing/kernels/blend_modes.cc',
+  'video/mixing/kernels/crossfade.cc',
+  'video/mixing/transition_displacements.cc',
+  'video/mixing/transition_ramps.cc',
+  'video/mixing/transitions.cc',
+  'video/mixing/two_pictures.cc',
+
+  # video/planes
+
+  # video/temporal
+  'video/temporal/kernels/denoise.cc',
+  'video/temporal/wavefront.cc',
+
+  # video/text
 ]
+
+# Filters that need a library which may be absent, by the Meson feature that asks for it.
+optional = {
+  'drawtext': {
+    'libraries': ['freetype2', 'harfbuzz', 'fontconfig', 'fribidi'],
+    'filters': ['drawtext'],
+    'filter_files': [],
+    'support_files': [],
+  },
+  'libass': {
+    'libraries': ['libass'],
+    'filters': ['ass', 'subtitles'],
+    'filter_files': [],
+    'support_files': [],
+  },
+  'ebur128': {
+    'libraries': ['libebur128'],
+    'filters': ['ebur128', 'loudnorm'],
+    'filter_files': [],
+    'support_files': [],
+  },
+  'soundtouch': {
+    'libraries': ['soundtouch'],
+    'filters': ['atempo'],
+    'filter_files': [],
+    'support_files': [],
+  },
+  'zimg': {
+    'libraries': ['zimg'],
+    'filters': ['zscale'],
+    'filter_files': [],
+    'support_files': [],
+  },
+}
 
 declarations = []
 calls = []
+optional_libraries = []
+foreach feature, part : optional
+  found = []
+  foreach name : part['libraries']
+    library = dependency(name, required: get_option(feature), include_type: 'system')
+    if library.found()
+      found += library
+    endif
+  endforeach
+  if found.length() == part['libraries'].length()
+    optional_libraries += found
+    filter_files += part['filter_files']
+    support_files += part['support_files']
+  else
+    needed = ', '.join(part['libraries'])
+    foreach name : part['filters']
+      calls += f'  registry.AddMissing("@name@", "this fgraph was built without it; install @needed@ and build with -D@feature@=enabled");'
+    endforeach
+  endif
+endforeach
+
 foreach file : filter_files
   function = 'Register'
   foreach word : import('fs').stem(file).split('_')
@@ -154,7 +244,7 @@ filters = library(
   [builtin, filter_files, support_files],
   cpp_pch: precompile ? 'pch/filters.h' : [],
   include_directories: [filters_public, filters_private],
-  dependencies: [libgraph_dep, highway, ofxhost.get_variable('ofxhost_dep')],
+  dependencies: [libgraph_dep, avcodec, avformat, highway, optional_libraries, ofxhost.get_variable('ofxhost_dep')],
 )
 
 fgraph_dep = declare_dependency(

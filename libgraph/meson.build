@@ -9,6 +9,7 @@ libgraph = library(
     'authoring/kernel_filter.cc',
     'authoring/pad.cc',
     'authoring/paint.cc',
+    'authoring/sample_queue.cc',
     'authoring/source.cc',
     'authoring/sync_filter.cc',
     'authoring/window_filter.cc',

@@ -100,6 +100,30 @@ suites = {
     'filters/video/blend_test.cc',
     'filters/video/xfade_test.cc',
   ],
+  # SLOT selecting
+
+  #
+  # SLOT files
+
+  #
+  # SLOT text
+
+  #
+  # SLOT effects
+
+  #
+  # SLOT color
+
+  #
+  # SLOT analysis
+
+  #
+  # SLOT channels
+
+  #
+  # SLOT dynamics
+
+  #
   'pixels': [
     'filters/video/overlay_test.cc',
     'filters/video/pixel_kernels_test.cc',

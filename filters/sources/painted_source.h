@@ -4,7 +4,7 @@
 #include "fgraph/convert.h"
 #include "fgraph/paint.h"
 #include "fgraph/source.h"
-#include "video/geometry.h"
+#include "video/geometry/geometry.h"
 
 namespace fgraph {
 

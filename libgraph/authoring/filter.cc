@@ -1,5 +1,8 @@
 #include "fgraph/filter.h"
 
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
 #include "graph/context.h"
 #include "graph/node.h"
 
@@ -36,6 +39,14 @@ OutputPad Filter::AddOutput(OutputSpec spec) {
   return OutputPad(&node_->AddOutlet(std::move(spec)));
 }
 void Filter::AddEnableOption() { node_->AddEnableOption(); }
+void Filter::SetReach(Reach reach) {
+  node_->reach = Reach{std::max(reach.before, 0), std::max(reach.after, 0)};
+}
+
+void Filter::NeedWholeStream(std::string_view why) {
+  node_->reach.reset();
+  node_->whole_stream_reason = why;
+}
 
 InputPad Filter::input(int index) const { return InputPad(node_->inlets.at(index).get()); }
 OutputPad Filter::output(int index) const { return OutputPad(node_->outlets.at(index).get()); }
@@ -54,13 +65,26 @@ void Filter::Log(LogLevel level, std::string_view message) const {
   node_->context().Log(level, Cat(name(), ": ", message));
 }
 
+void Filter::Report(std::string_view text, ReportTag tag) const {
+  std::string who = node_->type_name;
+  if (tag == ReportTag::kInstance) {
+    const bool named = name().find('@') != std::string::npos;
+    who = named ? name() : Cat("Parsed_", who, "_", node_->ordinal);
+  }
+  // Where ffmpeg has an address, scripts expect a number that tells instances apart.
+  node_->context().Log(LogLevel::kReport,
+                       Cat("[", who, " @ ", absl::StrFormat("0x%08x", node_->rank), "] ", text));
+}
+
+bool Filter::skimming() const { return node_->skimming(); }
+
 void Filter::ParallelFor(int count, absl::FunctionRef<void(int)> body) const {
   node_->context().threads.ParallelFor(count, body);
 }
 
 void Filter::ParallelRows(int rows, std::int64_t bytes_per_row,
                           absl::FunctionRef<void(int, int)> body) const {
-  node_->context().ParallelRows(rows, bytes_per_row, body);
+  if (!skimming()) node_->context().ParallelRows(rows, bytes_per_row, body);
 }
 
 }  // namespace fgraph

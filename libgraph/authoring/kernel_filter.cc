@@ -5,6 +5,7 @@
 namespace fgraph {
 
 KernelFilter::KernelFilter() {
+  SetReach({});
   input().spec().min_perms = Perms::kNone;
   output().spec().yield = Yield::kPending;
 }

@@ -37,6 +37,7 @@ absl::StatusOr<Flow> VideoSource::RequestFrame(int /*output*/) {
   frame.info().pts = number;
   frame.info().duration = 1;
   frame.info().key_frame = true;
+  frame.info().picture_type = 'I';
   output().Push(std::move(frame));
   return Flow::kProgress;
 }

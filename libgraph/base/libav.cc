@@ -51,6 +51,7 @@ absl::Status CheckAV(int code, std::string_view doing) {
 
 void ReadTiming(const AVFrame& frame, FrameInfo& info) {
   info.pts = frame.pts;
+  info.picture_type = av_get_picture_type_char(frame.pict_type);
 #if FGRAPH_HAS_FRAME_DURATION
   info.duration = frame.duration;
 #else

@@ -99,6 +99,20 @@ void FrameAccess::Promote(Frame& frame) {
 
 WritableFrame FrameAccess::Writable(Frame frame) { return WritableFrame(std::move(frame)); }
 
+const std::string* FrameInfo::FindMetadata(std::string_view key) const {
+  for (const auto& [name, value] : metadata) {
+    if (name == key) return &value;
+  }
+  return nullptr;
+}
+
+void FrameInfo::SetMetadata(std::string_view key, std::string value) {
+  auto found =
+      std::ranges::find_if(metadata, [&](const auto& entry) { return entry.first == key; });
+  if (found == metadata.end()) found = metadata.emplace(found, key, "");
+  found->second = std::move(value);
+}
+
 Frame::Frame() = default;
 
 Frame::Frame(Frame&& other) noexcept

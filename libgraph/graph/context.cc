@@ -35,6 +35,8 @@ void Context::Log(LogLevel level, std::string_view message) {
     options.logger(level, message);
   } else if (level == LogLevel::kWarning) {
     std::fputs(Cat("fgraph: warning: ", message, "\n").c_str(), stderr);
+  } else if (level == LogLevel::kReport) {
+    std::fputs(Cat(message, "\n").c_str(), stderr);
   }
 }
 

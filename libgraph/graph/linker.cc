@@ -42,6 +42,7 @@ class Linker {
     if (!syntax.chained) EndChain();
     const int supplied = std::max(static_cast<int>(syntax.inputs.size() + chain_.size()), implied);
     FGRAPH_ASSIGN_OR_RETURN(Node * node, network_->Create(syntax, scaler_flags, supplied));
+    node->ordinal = added_++;
     FGRAPH_RETURN_IF_ERROR(LinkInputs(*node, syntax.inputs));
     EndChain();
     return LinkOutputs(*node, syntax.outputs);
@@ -171,6 +172,7 @@ class Linker {
   std::vector<Use> uses_;
   std::deque<Outlet*> chain_;  // The last filter's unlabelled outputs.
   Subgraph result_;
+  int added_ = 0;
 };
 
 }  // namespace

@@ -158,12 +158,15 @@ absl::Status Node::SetArgument(const Argument& argument, std::string_view key) {
   absl::StatusOr<std::string> value = argument.value.text;
   if (key.starts_with('/')) {
     key.remove_prefix(1);
+    files.push_back({argument.value.text});
     value = ReadTextFile(argument.value.text);
     while (value.ok() && value->ends_with('\n')) value->pop_back();
   }
   const absl::Status status = value.ok() ? options.Set(key, *value) : value.status();
   if (status.ok()) {
     option_places_.emplace_back(key, argument.value.place);
+    if (const Option* option = options.Find(key); option != nullptr && option->info().opens_file)
+      files.push_back({*value, option->info().writes_file});
     return status;
   }
   const bool unknown = absl::IsNotFound(status) && argument.key;
@@ -294,6 +297,16 @@ absl::Status Node::Deliver(int input, Frame frame) {
     FGRAPH_ASSIGN_OR_RETURN(frame, inlet.Accept(std::move(frame)));
     return filter_->FilterFrame(input, std::move(frame));
   });
+}
+
+bool Node::skimming() const {
+  const auto unwanted = [](const auto& out) { return out->frame_count < out->link->first_wanted; };
+  if (!reach || outlets.empty() || !std::ranges::all_of(outlets, unwanted)) return false;
+  // One that looks at other frames may be working out now what a later picture needs.
+  return (reach->before == 0 && reach->after == 0) ||
+         std::ranges::any_of(inlets, [](const auto& in) {
+           return in->frame_count > 0 && in->frame_count <= in->link->first_wanted;
+         });
 }
 
 absl::Status Node::Finish() {

@@ -26,6 +26,12 @@ struct Command {
   std::optional<Duration> at;
 };
 
+// A value of an option that OpensFile(). It need not be a path.
+struct NamedFile {
+  std::string path;
+  bool written = false;
+};
+
 class Node {
  public:
   // What the scheduler must know of the framework's own filters.
@@ -83,6 +89,8 @@ class Node {
 
   // For services that cannot return an error: it is returned when the filter's method does.
   void Fail(absl::Status status) { failure_.Update(std::move(status)); }
+  // See Filter::skimming().
+  bool skimming() const;
   bool requesting() const { return requesting_; }
 
   // Puts the filter's name before an error, and its place in the description after.
@@ -95,8 +103,15 @@ class Node {
   std::string scaler_flags;
   int supplied_inputs = 0;
   Role role;
-  int rank = 0;  // Every node ranks below those that it feeds.
+  int rank = 0;     // Every node ranks below those that it feeds.
+  int ordinal = 0;  // Its place among the filters of its description.
   Options options;
+  std::vector<NamedFile> files;
+  // Nothing if it needs the whole stream, for that reason if it gave one.
+  std::optional<Reach> reach;
+  std::string whole_stream_reason;
+  // Frames that its base class holds besides, on each input.
+  int frames_held = 0;
   std::vector<std::unique_ptr<Inlet>> inlets;
   std::vector<std::unique_ptr<Outlet>> outlets;
   // The ports where the scheduler has something to carry out.

@@ -37,6 +37,8 @@ struct Link {
   std::optional<BufferPlan> plan;
   bool fuses = false;       // Pending frames may pass.
   std::string copy_reason;  // As in LinkInfo.
+  // Pictures with a lower number are blank: nothing that is kept will depend on their samples.
+  std::int64_t first_wanted = 0;
   std::atomic<std::int64_t> copies = 0;
   std::atomic<std::int64_t> fused = 0;
 };

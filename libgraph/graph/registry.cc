@@ -7,8 +7,21 @@
 
 namespace fgraph {
 
-void Registry::AddFactory(std::string_view name, std::string_view summary, Factory factory) {
-  entries_[std::string(name)] = {std::string(summary), std::move(factory)};
+Registry::Entry& Registry::Entry::Example(std::string_view graph, std::string_view caption) {
+  examples_.push_back({std::string(graph), std::string(caption)});
+  return *this;
+}
+
+Registry::Entry& Registry::AddFactory(std::string_view name, std::string_view summary,
+                                      Factory factory) {
+  Entry& entry = entries_[std::string(name)] = {};
+  entry.summary_ = summary;
+  entry.factory_ = std::move(factory);
+  return entry;
+}
+
+void Registry::AddMissing(std::string_view name, std::string_view why) {
+  missing_[std::string(name)] = why;
 }
 
 void Registry::SetConverter(MediaType type, std::string_view name) {
@@ -30,12 +43,15 @@ absl::StatusOr<std::unique_ptr<Filter>> Registry::Make(std::string_view name) co
   return internal::Shielded([&]() -> absl::StatusOr<std::unique_ptr<Filter>> {
     const auto found = entries_.find(name);
     if (found == entries_.end()) {
+      if (const auto known = missing_.find(name); known != missing_.end()) {
+        return Invalid("no filter ", internal::Quote(name), ": ", known->second);
+      }
       const bool has_space = name.find_first_of(" \t\n:") != std::string_view::npos;
       return Invalid("no filter ", internal::Quote(name),
                      has_space ? "; a '=' goes before a filter's options, and a ',' between filters"
                                : DidYouMean(name, names()));
     }
-    std::unique_ptr<Filter> filter = found->second.factory();
+    std::unique_ptr<Filter> filter = found->second.factory_();
     if (filter == nullptr) return Failed("the factory of '", name, "' made no filter");
     return filter;
   });
@@ -48,7 +64,9 @@ absl::StatusOr<FilterInfo> Registry::Describe(std::string_view name) const {
     internal::Node& node = internal::Node::Of(*filter);
     FilterInfo info;
     info.name = name;
-    info.summary = entries_.find(name)->second.summary;
+    const Entry& entry = entries_.find(name)->second;
+    info.summary = entry.summary_;
+    info.examples = entry.examples_;
     for (const Option* option : node.options.List()) info.options.push_back(option->info());
 
     const std::size_t fixed_inputs = node.inlets.size();

@@ -59,7 +59,7 @@ absl::Status Job::Impl::Open(const JobSpec& spec) {
     return node->Explain(
         Invalid("it exchanges frames with an application, and has no place among files"));
   }
-  FGRAPH_RETURN_IF_ERROR(internal::CheckNothingIsLost(spec));
+  FGRAPH_RETURN_IF_ERROR(internal::CheckNothingIsLost(spec, network));
   return network.Start();
 }
 

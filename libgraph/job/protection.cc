@@ -162,7 +162,7 @@ absl::Status AddReport(const std::string& url, const JobSpec& spec, Roles& roles
 
 }  // namespace
 
-absl::Status CheckNothingIsLost(const JobSpec& spec) {
+absl::Status CheckNothingIsLost(const JobSpec& spec, const Network& network) {
   Roles roles;
   for (const FileSpec& input : spec.inputs) {
     for (const std::string& path : FilesOf(input, STDIN_FILENO)) {
@@ -171,9 +171,21 @@ absl::Status CheckNothingIsLost(const JobSpec& spec) {
   }
   for (const std::string& path : spec.scripts)
     roles.emplace(Identity(path), Cat("the script '", path, "'"));
+  std::vector<std::string> reports = spec.reports;
+  for (const Node* node : network.nodes()) {
+    for (const auto& [url, written] : node->files) {
+      if (written) {
+        if (url != "-") reports.push_back(url);
+        continue;
+      }
+      for (const std::string& path : FilesOf({url}, STDIN_FILENO)) {
+        if (IsRegular(path)) roles.emplace(Identity(path), Cat("what '", node->name, "' reads"));
+      }
+    }
+  }
   for (const FileSpec& output : spec.outputs)
     FGRAPH_RETURN_IF_ERROR(AddOutput(output, spec.overwrite, roles));
-  for (const std::string& url : spec.reports) FGRAPH_RETURN_IF_ERROR(AddReport(url, spec, roles));
+  for (const std::string& url : reports) FGRAPH_RETURN_IF_ERROR(AddReport(url, spec, roles));
   return absl::OkStatus();
 }
 

@@ -71,6 +71,11 @@ Option& Option::OpensFile() {
   return *this;
 }
 
+Option& Option::WritesFile() {
+  info_.writes_file = true;
+  return OpensFile();
+}
+
 Option& Option::NamedOnly() {
   info_.positional = false;
   return *this;

@@ -14,6 +14,30 @@ namespace {
 // Options for filters that need some, or that do next to nothing by default.
 std::string Arguments(const std::string& name) {
   const std::map<std::string, std::string> arguments = {
+      // SLOT selecting
+
+      //
+      // SLOT files
+
+      //
+      // SLOT text
+
+      //
+      // SLOT effects
+
+      //
+      // SLOT color
+
+      //
+      // SLOT analysis
+
+      //
+      // SLOT channels
+
+      //
+      // SLOT dynamics
+
+      //
       {"aformat", "s16:16000:mono"},
       {"allpass", "500"},
       {"aresample", "11025"},

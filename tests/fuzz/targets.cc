@@ -16,8 +16,8 @@
 #include "graph/context.h"
 #include "graph/node.h"
 #include "video/batch_expression.h"
-#include "video/color_cube.h"
-#include "video/tone_curve.h"
+#include "video/color/color_cube.h"
+#include "video/color/tone_curve.h"
 
 namespace fgraph::fuzz {
 namespace {

@@ -18,7 +18,7 @@
 #include "fgraph/text_file.h"
 #include "support/command.h"
 #include "support/run.h"
-#include "video/color_cube.h"
+#include "video/color/color_cube.h"
 
 namespace fgraph::testing {
 namespace {

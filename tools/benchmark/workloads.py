@@ -57,11 +57,35 @@ class Workload:
         return max(round(self.frames * share / HELD_FRAMES), 2) * HELD_FRAMES
 
 
-FILTERS, CHAINS, JOBS = "Filters", "Chains", "Whole jobs"
+FILTERS, CATALOGUE, CHAINS, JOBS = "Filters", "More filters", "Chains", "Whole jobs"
 TWO = "split[a][b];[b]vflip[c];[a][c]"
 SEPIA = ".393:.769:.189:0:.349:.686:.168:0:.272:.534:.131"
 
 WORKLOADS = [
+    # SLOT selecting
+
+    #
+    # SLOT files
+
+    #
+    # SLOT text
+
+    #
+    # SLOT effects
+
+    #
+    # SLOT color
+
+    #
+    # SLOT analysis
+
+    #
+    # SLOT channels
+
+    #
+    # SLOT dynamics
+
+    #
     Workload(FILTERS, "negate", "negate", 1600),
     Workload(FILTERS, "hflip", "hflip", 2400),
     Workload(FILTERS, "transpose", "transpose=1", 1600),

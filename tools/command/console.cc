@@ -63,6 +63,8 @@ void Console::Log(LogLevel level, std::string_view message) {
   const std::lock_guard lock(mutex_);
   if (level == LogLevel::kWarning) {
     Write(Verbosity::kWarning, Cat("warning: ", message));
+  } else if (level == LogLevel::kReport) {
+    if (settings_.verbosity >= Verbosity::kInfo) Print(Cat(message, "\n"));
   } else {
     Write(level == LogLevel::kInfo ? Verbosity::kInfo : Verbosity::kVerbose, message);
   }

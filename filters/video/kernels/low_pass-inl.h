@@ -8,7 +8,7 @@
 #endif
 
 #include "fgraph/simd-inl.h"
-#include "video/kernels/denoise.h"
+#include "video/temporal/kernels/denoise.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {

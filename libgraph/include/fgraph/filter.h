@@ -22,9 +22,19 @@
 
 namespace fgraph {
 
+// How many pictures a filter looks back and ahead. The samples of a picture that it pushes depend
+// on none but the last `before + 1 + after` that it was given on each input.
+struct Reach {
+  int before = 0;
+  int after = 0;
+};
+
+// How a line of a report begins: "[Parsed_psnr_3 @ 0x3]" or "[psnr @ 0x3]".
+enum class ReportTag : std::uint8_t { kInstance, kType };
+
 // The graph calls the virtual methods in the order that they stand here, from any of its threads
 // but never two at once. An error from any of them stops the graph; the framework adds the
-// filter's name and its place in the description.
+// filter's name and its place in the description. They run in the "C" locale.
 class Filter {
  public:
   Filter(const Filter&) = delete;
@@ -77,6 +87,15 @@ class Filter {
   // differs from the first input's, since a frame could not pass unchanged.
   void AddEnableOption();
 
+  // Lets a farm cut the stream into chunks. The filter is still given every frame from the first,
+  // with its true info, so it may count them and keep any state that comes of that. But pictures
+  // beyond its reach of a chunk are blank. So it promises that what it pushes, and when, does not
+  // depend on their samples, and that it has no other product, such as a report. Sound is never
+  // blank. The reach may change at any time, and holds for the frames pushed from then on.
+  void SetReach(Reach reach);
+  // Takes that back. It is the default. `why` completes "it cannot be cut because".
+  void NeedWholeStream(std::string_view why);
+
   // Services.
 
   InputPad input(int index = 0) const;
@@ -91,6 +110,11 @@ class Filter {
   // What `sws_flags=` gave at the head of the description, or "".
   const std::string& default_scaler_flags() const;
   void Log(LogLevel level, std::string_view message) const;
+  // Logs findings that scripts parse, in ffmpeg's form: the tag, a space, and `text`.
+  void Report(std::string_view text, ReportTag tag = ReportTag::kInstance) const;
+  // Whether the next picture lies before a farm's chunk, so that only its info matters. Row kernels
+  // and ParallelRows() then do nothing; skip any other long work on samples.
+  bool skimming() const;
   // Whether the graph is stopping. Long work should look now and then, and return.
   bool cancelled() const;
 
@@ -102,7 +126,8 @@ class Filter {
   void ParallelFor(int count, absl::FunctionRef<void(int)> body) const;
   // Cuts `rows` into slices that start at multiples of 16, and calls `body(begin, end)` for each
   // as ParallelFor() does. Work that touches few bytes is one slice. The cuts vary with the
-  // number of threads, so the result must not depend on them.
+  // number of threads, so the result must not depend on them. It is for one picture's samples:
+  // see skimming().
   void ParallelRows(int rows, std::int64_t bytes_per_row,
                     absl::FunctionRef<void(int, int)> body) const;
 

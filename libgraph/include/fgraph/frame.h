@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -110,9 +111,16 @@ struct FrameInfo {
   ColorSpace color = {};
   FieldOrder field_order = FieldOrder::kProgressive;
   bool key_frame = false;
+  // How it was coded: 'I', 'P', 'B' and so on, or '?'. Encoders take no notice.
+  char picture_type = '?';
   std::vector<std::pair<std::string, std::string>> metadata = {};
   // What a decoder attached for an encoder, such as captions and mastering data.
   std::shared_ptr<const internal::SideData> side_data = nullptr;
+
+  // The value of that key, or null.
+  const std::string* FindMetadata(std::string_view key) const;
+  // In place of any value that the key had.
+  void SetMetadata(std::string_view key, std::string value);
 };
 
 class WritableFrame;

@@ -25,7 +25,7 @@ namespace fgraph {
 struct GraphOptions {
   // Counting the caller's own; 0 for one on each core. The output does not depend on it.
   int threads = 0;
-  // By default, warnings go to the standard error.
+  // By default, warnings and reports go to the standard error.
   Logger logger = nullptr;
   // Whether a converter is inserted where formats disagree. Otherwise that is an error.
   bool auto_convert = true;

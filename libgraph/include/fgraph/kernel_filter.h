@@ -8,7 +8,8 @@
 
 namespace fgraph {
 
-// It never sees a sample, so its kernel fuses with those of the filters on both sides.
+// It never sees a sample, so its kernel fuses with those of the filters on both sides, and
+// its Reach is no other frame.
 class KernelFilter : public FrameFilter {
  protected:
   KernelFilter();

@@ -7,7 +7,12 @@
 
 namespace fgraph {
 
-enum class LogLevel : std::uint8_t { kWarning, kInfo, kVerbose };
+enum class LogLevel : std::uint8_t {
+  kWarning,
+  kReport,  // What a filter such as `psnr` found, to be shown just as it is.
+  kInfo,
+  kVerbose,
+};
 
 // Takes one message, without a final newline. A graph calls its logger from any of its threads,
 // one call at a time.

@@ -48,6 +48,7 @@ struct OptionInfo {
   bool runtime = false;
   bool positional = true;
   bool opens_file = false;
+  bool writes_file = false;
   bool refused = false;  // Then `help` says why.
 };
 
@@ -62,6 +63,9 @@ class Option {
   Option& NamedOnly();
   // It makes the filter open a file or load code, so a `safe` graph refuses it.
   Option& OpensFile();
+  // Besides, the filter writes that file, so a job refuses one that it needs for something else.
+  // Do not open it before the first frame or Finish(): a graph may be configured and never run.
+  Option& WritesFile();
 
   const OptionInfo& info() const { return info_; }
 

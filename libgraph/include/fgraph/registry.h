@@ -14,6 +14,11 @@
 
 namespace fgraph {
 
+struct FilterExample {
+  std::string graph;    // A whole description.
+  std::string caption;  // What it does, as a sentence.
+};
+
 // A kind of filter, as help shows it.
 struct FilterInfo {
   std::string name;
@@ -24,6 +29,7 @@ struct FilterInfo {
   bool dynamic_inputs = false;
   bool dynamic_outputs = false;
   std::vector<OptionInfo> options;
+  std::vector<FilterExample> examples;
 };
 
 // A value: copy one and add to the copy. Any number of threads may read one at once.
@@ -31,14 +37,31 @@ class Registry {
  public:
   using Factory = std::function<std::unique_ptr<Filter>()>;
 
+  // One registered filter.
+  class Entry {
+   public:
+    // Adds an example for help to show.
+    Entry& Example(std::string_view graph, std::string_view caption);
+
+   private:
+    friend class Registry;
+
+    std::string summary_;
+    Factory factory_;
+    std::vector<FilterExample> examples_;
+  };
+
   // Registers `F(arguments...)` under `name`, in place of any filter that had the name.
   template <class F, class... Arguments>
-  void Add(std::string_view name, std::string_view summary, Arguments... arguments) {
-    AddFactory(name, summary, [... arguments = std::move(arguments)] {
+  Entry& Add(std::string_view name, std::string_view summary, Arguments... arguments) {
+    return AddFactory(name, summary, [... arguments = std::move(arguments)] {
       return std::make_unique<F>(arguments...);
     });
   }
-  void AddFactory(std::string_view name, std::string_view summary, Factory factory);
+  Entry& AddFactory(std::string_view name, std::string_view summary, Factory factory);
+
+  // Has the error for `name`, unless a filter has it, say why there is none: "no filter 'x': why".
+  void AddMissing(std::string_view name, std::string_view why);
 
   // Names the filter that a graph inserts where two ends of a link share no format.
   void SetConverter(MediaType type, std::string_view name);
@@ -52,12 +75,8 @@ class Registry {
   absl::StatusOr<FilterInfo> Describe(std::string_view name) const;
 
  private:
-  struct Entry {
-    std::string summary;
-    Factory factory;
-  };
-
   std::map<std::string, Entry, std::less<>> entries_;
+  std::map<std::string, std::string, std::less<>> missing_;
   std::array<std::string, 3> converters_;
 };
 

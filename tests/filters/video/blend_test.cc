@@ -9,7 +9,7 @@
 #include "support/run.h"
 #include "support/targets.h"
 #include "video/batch_expression.h"
-#include "video/kernels/blend_modes.h"
+#include "video/mixing/kernels/blend_modes.h"
 
 namespace fgraph::testing {
 namespace {

@@ -4,7 +4,7 @@
 #include "support/command.h"
 #include "support/run.h"
 #include "support/targets.h"
-#include "video/wavefront.h"
+#include "video/temporal/wavefront.h"
 
 namespace fgraph::testing {
 namespace {

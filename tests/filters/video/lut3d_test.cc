@@ -8,7 +8,7 @@
 #include "support/command.h"
 #include "support/run.h"
 #include "support/targets.h"
-#include "video/color_cube.h"
+#include "video/color/color_cube.h"
 
 namespace fgraph::testing {
 namespace {

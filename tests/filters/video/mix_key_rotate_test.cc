@@ -11,7 +11,7 @@
 #include "support/command.h"
 #include "support/run.h"
 #include "support/targets.h"
-#include "video/kernels/rotate.h"
+#include "video/geometry/kernels/rotate.h"
 
 namespace fgraph::testing {
 namespace {

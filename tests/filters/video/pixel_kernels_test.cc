@@ -10,9 +10,9 @@
 #include <random>
 #include <vector>
 
-#include "video/kernels/alpha_composite.h"
-#include "video/kernels/mirror.h"
-#include "video/kernels/transpose.h"
+#include "video/geometry/kernels/mirror.h"
+#include "video/geometry/kernels/transpose.h"
+#include "video/mixing/kernels/alpha_composite.h"
 
 namespace fgraph::kernels {
 namespace {
