@@ -186,7 +186,7 @@ optional = {
     'libraries': ['libebur128'],
     'filters': ['ebur128', 'loudnorm'],
     'filter_files': [],
-    'support_files': [],
+    'support_files': ['analysis/loudness_meter.cc'],
   },
   'soundtouch': {
     'libraries': ['soundtouch'],
