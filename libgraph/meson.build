@@ -4,6 +4,7 @@ libgraph_private = include_directories('.')
 libgraph = library(
   'fgraph-graph',
   files(
+    'authoring/audio_sync_filter.cc',
     'authoring/filter.cc',
     'authoring/frame_filter.cc',
     'authoring/kernel_filter.cc',

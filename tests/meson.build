@@ -119,6 +119,9 @@ suites = {
 
   #
   # SLOT channels
+  'channels': [
+    'libgraph/sample_queue_test.cc',
+  ],
 
   #
   # SLOT dynamics

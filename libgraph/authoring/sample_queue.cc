@@ -14,7 +14,9 @@ void SampleQueue::Push(Frame frame, Rational time_base) {
 std::int64_t SampleQueue::pts() const {
   if (frames_.empty() || frames_.front().info().pts == kNoTime) return kNoTime;
   const Frame& first = frames_.front();
-  return first.info().pts + Rescale(used_, {1, first.shape().sample_rate}, time_base_);
+  const std::int64_t offset = Rescale(used_, {1, first.shape().sample_rate}, time_base_);
+  std::int64_t time = 0;
+  return __builtin_add_overflow(first.info().pts, offset, &time) ? kNoTime : time;
 }
 
 absl::StatusOr<Frame> SampleQueue::Take(int count, const OutputPad& memory) {
