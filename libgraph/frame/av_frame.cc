@@ -14,17 +14,50 @@ extern "C" {
 
 namespace fgraph {
 
-// An AVFrame without samples, kept for its side data.
 struct internal::SideData {
-  AVFramePtr holder;
+  struct Piece {
+    AVFrameSideDataType type;
+    std::shared_ptr<AVBufferRef> bytes;
+  };
+  std::vector<Piece> pieces;
 };
 
 using internal::CheckAV;
 using internal::FrameAccess;
+using internal::SideData;
 
 namespace {
 
 absl::Status OutOfMemory() { return CheckAV(AVERROR(ENOMEM), "cannot describe a frame"); }
+
+// Takes over `bytes`, which is null if it could not be allocated.
+absl::Status Attach(SideData& data, AVFrameSideDataType type, AVBufferRef* bytes) {
+  if (bytes == nullptr) return OutOfMemory();
+  std::shared_ptr<AVBufferRef> owner(bytes, [](AVBufferRef* each) { av_buffer_unref(&each); });
+  data.pieces.push_back({type, std::move(owner)});
+  return absl::OkStatus();
+}
+
+std::span<const SideData::Piece> PiecesOf(const FrameInfo& info) {
+  if (info.side_data == nullptr) return {};
+  return info.side_data->pieces;
+}
+
+SideDataView ViewOf(const SideData::Piece& piece) {
+  return {piece.type, {piece.bytes->data, piece.bytes->size}};
+}
+
+SideData Without(const FrameInfo& info, AVFrameSideDataType type) {
+  SideData rest;
+  for (const SideData::Piece& piece : PiecesOf(info)) {
+    if (piece.type != type) rest.pieces.push_back(piece);
+  }
+  return rest;
+}
+
+void Store(SideData data, FrameInfo& info) {
+  info.side_data = data.pieces.empty() ? nullptr : std::make_shared<SideData>(std::move(data));
+}
 
 class AVFrameBuffer final : public internal::Buffer {
  public:
@@ -69,11 +102,13 @@ absl::StatusOr<FrameInfo> InfoOf(const AVFrame& frame, const PixelLayout& layout
   while ((entry = av_dict_get(frame.metadata, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr) {
     info.metadata.emplace_back(entry->key, entry->value);
   }
-  if (frame.nb_side_data > 0) {
-    AVFramePtr holder(av_frame_alloc());
-    if (holder == nullptr || av_frame_copy_props(holder.get(), &frame) < 0) return OutOfMemory();
-    info.side_data = std::make_shared<internal::SideData>(internal::SideData{std::move(holder)});
+  SideData side_data;
+  for (const AVFrameSideData* data : std::span(frame.side_data, frame.nb_side_data)) {
+    // A pan-and-scan area is wrong as soon as a filter changes the picture's size.
+    if (data->type == AV_FRAME_DATA_PANSCAN) continue;
+    FGRAPH_RETURN_IF_ERROR(Attach(side_data, data->type, av_buffer_ref(data->buf)));
   }
+  Store(std::move(side_data), info);
   return info;
 }
 
@@ -87,11 +122,9 @@ absl::Status WriteInfo(const FrameInfo& info, const PixelLayout& layout, AVFrame
   for (const auto& [key, value] : info.metadata) {
     if (av_dict_set(&frame.metadata, key.c_str(), value.c_str(), 0) < 0) return OutOfMemory();
   }
-  if (info.side_data == nullptr) return absl::OkStatus();
-  const AVFrame& holder = *info.side_data->holder;
-  for (const AVFrameSideData* data : std::span(holder.side_data, holder.nb_side_data)) {
-    AVBufferRef* bytes = av_buffer_ref(data->buf);
-    if (av_frame_new_side_data_from_buf(&frame, data->type, bytes) == nullptr) {
+  for (const SideData::Piece& piece : PiecesOf(info)) {
+    AVBufferRef* bytes = av_buffer_ref(piece.bytes.get());
+    if (av_frame_new_side_data_from_buf(&frame, piece.type, bytes) == nullptr) {
       av_buffer_unref(&bytes);
       return OutOfMemory();
     }
@@ -178,6 +211,35 @@ absl::StatusOr<AVFramePtr> ToAVFrame(Frame frame) {
     std::ignore = owner.release();
     return result;
   });
+}
+
+std::vector<SideDataView> ListSideData(const FrameInfo& info) {
+  std::vector<SideDataView> views;
+  for (const SideData::Piece& piece : PiecesOf(info)) views.push_back(ViewOf(piece));
+  return views;
+}
+
+SideDataView FindSideData(const FrameInfo& info, AVFrameSideDataType type) {
+  for (const SideData::Piece& piece : PiecesOf(info)) {
+    if (piece.type == type) return ViewOf(piece);
+  }
+  return {type, {}};
+}
+
+absl::Status ReplaceSideData(FrameInfo& info, AVFrameSideDataType type,
+                             std::span<const std::byte> bytes) {
+  return internal::Shielded([&]() -> absl::Status {
+    SideData data = Without(info, type);
+    FGRAPH_RETURN_IF_ERROR(Attach(data, type, av_buffer_alloc(bytes.size())));
+    std::ranges::copy(bytes, reinterpret_cast<std::byte*>(data.pieces.back().bytes->data));
+    Store(std::move(data), info);
+    return absl::OkStatus();
+  });
+}
+
+void RemoveSideData(FrameInfo& info, AVFrameSideDataType type) {
+  if (std::ranges::count(PiecesOf(info), type, &SideData::Piece::type) == 0) return;
+  Store(Without(info, type), info);
 }
 
 }  // namespace fgraph

@@ -199,6 +199,25 @@ TEST(AVFrame, GoesThereAndBackWithoutACopy) {
   EXPECT_EQ(av_frame_is_writable(back.get()), 0);
 }
 
+TEST(SideData, IsReadReplacedAndRemovedInOneInfoAlone) {
+  const FrameInfo original = FromAVFrame(NewAVFrame()).value().info();
+  EXPECT_EQ(FindSideData(original, AV_FRAME_DATA_A53_CC).bytes.size(), 3);
+  EXPECT_EQ(FindSideData(original, AV_FRAME_DATA_A53_CC).As<std::int32_t>(), nullptr);
+  EXPECT_TRUE(FindSideData(original, AV_FRAME_DATA_AFD).bytes.empty());
+
+  FrameInfo info = original;
+  for (const std::int32_t value : {7, 8}) {
+    const auto bytes = std::as_bytes(std::span(&value, 1));
+    ASSERT_TRUE(IsOk(ReplaceSideData(info, AV_FRAME_DATA_AFD, bytes)));
+  }
+  EXPECT_EQ(ListSideData(info).size(), 2);
+  RemoveSideData(info, AV_FRAME_DATA_A53_CC);
+  ASSERT_EQ(ListSideData(info).size(), 1);
+  EXPECT_EQ(*FindSideData(info, AV_FRAME_DATA_AFD).As<std::int32_t>(), 8);
+  ASSERT_EQ(ListSideData(original).size(), 1);
+  EXPECT_EQ(ListSideData(original)[0].type, AV_FRAME_DATA_A53_CC);
+}
+
 TEST(AVFrame, CarriesManyPlanesOfSound) {
   const FrameShape shape = FrameShape::Of(Audio(AV_SAMPLE_FMT_FLTP, 8000, {12, 0}), 50);
   const Frame back = FromAVFrame(ToAVFrame(Noise(shape, 3)).value()).value();
