@@ -63,6 +63,7 @@ filter_files = [
   'video/color/negate.cc',
 
   # video/drawing
+  'video/drawing/drawbox.cc',
 
   # video/fields
   'video/fields/bwdif.cc',
@@ -138,6 +139,7 @@ support_files = [
   'video/color/tone_curve.cc',
 
   # video/drawing
+  'video/drawing/ruling.cc',
 
   # video/fields
   'video/fields/deinterlacer.cc',

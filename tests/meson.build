@@ -107,6 +107,9 @@ suites = {
 
   #
   # SLOT text
+  'text': [
+    'filters/video/drawbox_test.cc',
+  ],
 
   #
   # SLOT effects

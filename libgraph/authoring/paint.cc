@@ -62,6 +62,7 @@ Paint::Paint(Rgba color, const StreamFormat& format) {
   for (int c = 0; c < layout.component_count; ++c) {
     const PixelLayout::Component& component = layout.components[c];
     const auto sample = static_cast<std::uint16_t>(std::lround(levels[c] * layout.max_value()));
+    samples_[c] = sample;
     std::uint8_t* place = &pixels_[component.plane].bytes[component.offset];
     if (layout.depth > 8) {
       std::memcpy(place, &sample, sizeof sample);

@@ -21,6 +21,8 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT text
+      {"drawbox", "1:-1:iw/2:ih:teal@0.5"},
+      {"drawgrid", "1:2:5:7:invert:2"},
 
       //
       // SLOT effects

@@ -69,6 +69,8 @@ WORKLOADS = [
 
     #
     # SLOT text
+    Workload(CATALOGUE, "drawbox", "drawbox=0:ih*3/4:iw:ih/4:black@0.5:fill", 240),
+    Workload(CATALOGUE, "drawgrid", "drawgrid=w=iw/12:h=ih/12:t=2:c=white@0.5", 96),
 
     #
     # SLOT effects

@@ -25,6 +25,9 @@ class Paint {
   // do not overlap share no sample, and may be filled at once.
   void Fill(WritableFrame& frame, Rect area) const;
 
+  // The colour's R, G, B or Y, U, V or just Y; then alpha, if the format has it.
+  const std::array<int, 4>& samples() const { return samples_; }
+
  private:
   struct Pixel {
     std::array<std::uint8_t, 8> bytes = {};
@@ -32,6 +35,7 @@ class Paint {
   };
 
   const PixelLayout* layout_ = nullptr;
+  std::array<int, 4> samples_ = {};
   std::array<Pixel, 4> pixels_ = {};  // By plane.
 };
 
