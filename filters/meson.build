@@ -67,6 +67,12 @@ filter_files = [
 
   # video/fields
   'video/fields/bwdif.cc',
+  'video/fields/field.cc',
+  'video/fields/fieldorder.cc',
+  'video/fields/interlace.cc',
+  'video/fields/separatefields.cc',
+  'video/fields/setfield.cc',
+  'video/fields/weave.cc',
   'video/fields/yadif.cc',
 
   # video/geometry
@@ -85,6 +91,9 @@ filter_files = [
   'video/mixing/xfade.cc',
 
   # video/planes
+  'video/planes/alphamerge.cc',
+  'video/planes/extractplanes.cc',
+  'video/planes/premultiply.cc',
 
   # video/temporal
   'video/temporal/hqdn3d.cc',
@@ -122,6 +131,7 @@ support_files = [
   # video
   'video/batch_expression.cc',
   'video/plane_kernel.cc',
+  'video/view.cc',
 
   # video/blur
   'video/blur/kernels/box.cc',
@@ -143,6 +153,7 @@ support_files = [
 
   # video/fields
   'video/fields/deinterlacer.cc',
+  'video/fields/field_rows.cc',
   'video/fields/kernels/bwdif.cc',
   'video/fields/kernels/yadif.cc',
 

@@ -113,6 +113,9 @@ suites = {
 
   #
   # SLOT effects
+  'effects': [
+    'filters/video/planes_fields_test.cc',
+  ],
 
   #
   # SLOT color

@@ -26,6 +26,10 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT effects
+      {"extractplanes", "u"},
+      {"field", "bottom"},
+      {"interlace", "bff:complex"},
+      {"setfield", "tff"},
 
       //
       // SLOT color
