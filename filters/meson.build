@@ -6,6 +6,9 @@ filter_files = [
   # analysis
 
   # audio
+  'audio/acrossfade.cc',
+  'audio/aecho.cc',
+  'audio/afade.cc',
   'audio/amix.cc',
   'audio/apad.cc',
   'audio/aresample.cc',
@@ -13,6 +16,11 @@ filter_files = [
   'audio/volume.cc',
 
   # audio/channels
+  'audio/channels/amerge.cc',
+  'audio/channels/channelmap.cc',
+  'audio/channels/channelsplit.cc',
+  'audio/channels/join.cc',
+  'audio/channels/pan.cc',
 
   # audio/dynamics
 
@@ -34,6 +42,10 @@ filter_files = [
   'sources/testsrc.cc',
 
   # timing
+  'timing/adelay.cc',
+  'timing/aloop.cc',
+  'timing/asetnsamples.cc',
+  'timing/asetrate.cc',
   'timing/concat.cc',
   'timing/fps.cc',
   'timing/loop.cc',
@@ -107,9 +119,12 @@ support_files = [
 
   # audio
   'audio/biquad_design.cc',
+  'audio/fade_curve.cc',
   'audio/kernels/biquad.cc',
 
   # audio/channels
+  'audio/channels/channel.cc',
+  'audio/channels/pan_formula.cc',
 
   # audio/dynamics
 

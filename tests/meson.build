@@ -126,6 +126,8 @@ suites = {
   #
   # SLOT channels
   'channels': [
+    'filters/audio/channels_test.cc',
+    'filters/audio/fade_delay_test.cc',
     'libgraph/sample_queue_test.cc',
   ],
 

@@ -202,6 +202,20 @@ bool Sweep(const std::vector<Node*>& order, Pass pass) {
   return changed;
 }
 
+// Has each converter that is free to choose a layout keep its input's, as it would in the end. This
+// tells a filter that waits for the layout what it will be. Returns whether any was settled.
+bool KeepLayouts(const std::vector<Node*>& nodes) {
+  bool changed = false;
+  for (const Node* node : nodes) {
+    if (node->configured() || MissingLists(*node) > 0) continue;
+    for (const auto& outlet : node->outlets) {
+      if (outlet->type() != MediaType::kAudio) continue;
+      changed |= ChooseFor<ChannelLayout>(*node, *outlet, Pass::kKeep);
+    }
+  }
+  return changed;
+}
+
 // Whether every path from `converter` meets a list that the user wrote while it has this format.
 template <class T>
 bool AskedFor(const Outlet& converter) {
@@ -275,7 +289,7 @@ absl::Status Negotiator::Merge() {
         FGRAPH_RETURN_IF_ERROR(MergeLink(*inlet));
       }
     }
-    if (!progress) {
+    if (!progress && !KeepLayouts(network_->nodes())) {
       return deferred[0]->place.Annotate(
           Invalid(Names({deferred.begin(), deferred.end()}),
                   " cannot choose formats from what the neighbours offer; put a filter that fixes "

@@ -39,6 +39,14 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT channels
+      {"acrossfade", "150:c1=qsin:c2=exp"},
+      {"adelay", "5|30"},
+      {"aecho", "0.8:0.9:3|40:0.5|0.3"},
+      {"afade", "out:120:150:c=hsin"},
+      {"aloop", "2:130:50"},
+      {"asetnsamples", "70"},
+      {"channelmap", "0|0|0"},
+      {"pan", "stereo|c0<c0+0.5*c1-c5|c1=c0"},
 
       //
       // SLOT dynamics

@@ -83,6 +83,9 @@ WORKLOADS = [
 
     #
     # SLOT channels
+    Workload(CATALOGUE, "pan", "aloop=2:2e9,pan=stereo|c0<c0+0.3*c1|c1<c1+0.3*c0", 0, "sound"),
+    Workload(CATALOGUE, "aecho", "aloop=1:2e9,aecho=0.8:0.7:40|90|250:0.4|0.3|0.2", 0, "sound"),
+    Workload(CATALOGUE, "afade", "aloop=1:2e9,afade=d=600:curve=qsin", 0, "sound"),
 
     #
     # SLOT dynamics
