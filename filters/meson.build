@@ -30,6 +30,7 @@ filter_files = [
   # routing
   'routing/buffer.cc',
   'routing/buffersink.cc',
+  'routing/copy.cc',
   'routing/format.cc',
   'routing/null.cc',
   'routing/nullsink.cc',
@@ -48,10 +49,13 @@ filter_files = [
   'timing/asetrate.cc',
   'timing/concat.cc',
   'timing/fps.cc',
+  'timing/framestep.cc',
   'timing/loop.cc',
   'timing/reverse.cc',
+  'timing/select.cc',
   'timing/setpts.cc',
   'timing/settb.cc',
+  'timing/tpad.cc',
   'timing/trim.cc',
 
   # video
@@ -100,6 +104,8 @@ filter_files = [
   # video/mixing
   'video/mixing/blend.cc',
   'video/mixing/overlay.cc',
+  'video/mixing/stack.cc',
+  'video/mixing/tile.cc',
   'video/mixing/xfade.cc',
 
   # video/planes
@@ -109,6 +115,9 @@ filter_files = [
 
   # video/temporal
   'video/temporal/hqdn3d.cc',
+  'video/temporal/mpdecimate.cc',
+  'video/temporal/thumbnail.cc',
+  'video/temporal/tmix.cc',
 
   # video/text
 ]
@@ -176,12 +185,16 @@ support_files = [
   'video/geometry/kernels/mirror.cc',
   'video/geometry/kernels/rotate.cc',
   'video/geometry/kernels/transpose.cc',
+  'video/geometry/scale_conversion.cc',
+  'video/geometry/scale_size.cc',
 
   # video/mixing
   'video/mixing/composite.cc',
   'video/mixing/kernels/alpha_composite.cc',
   'video/mixing/kernels/blend_modes.cc',
   'video/mixing/kernels/crossfade.cc',
+  'video/mixing/mosaic.cc',
+  'video/mixing/stack_layout.cc',
   'video/mixing/transition_displacements.cc',
   'video/mixing/transition_ramps.cc',
   'video/mixing/transitions.cc',
@@ -190,7 +203,11 @@ support_files = [
   # video/planes
 
   # video/temporal
+  'video/temporal/frame_sum.cc',
   'video/temporal/kernels/denoise.cc',
+  'video/temporal/kernels/difference.cc',
+  'video/temporal/kernels/weighted_sum.cc',
+  'video/temporal/scene_score.cc',
   'video/temporal/wavefront.cc',
 
   # video/text

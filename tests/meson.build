@@ -101,6 +101,10 @@ suites = {
     'filters/video/xfade_test.cc',
   ],
   # SLOT selecting
+  'selecting': [
+    'filters/timing/select_test.cc',
+    'filters/video/mosaic_test.cc',
+  ],
 
   #
   # SLOT files

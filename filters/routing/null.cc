@@ -23,6 +23,14 @@ class Null final : public Filter {
 void RegisterNull(Registry& registry) {
   registry.Add<Null>("null", "Pass the video on unchanged.", MediaType::kVideo);
   registry.Add<Null>("anull", "Pass the audio on unchanged.", MediaType::kAudio);
+  registry
+      .Add<Null>("fifo", "Pass the video on unchanged: links queue frames by themselves.",
+                 MediaType::kVideo)
+      .Example("split[a][b];[b]fifo[c];[a][c]hstack", "Does the same as it would without fifo.");
+  registry
+      .Add<Null>("afifo", "Pass the audio on unchanged: links queue frames by themselves.",
+                 MediaType::kAudio)
+      .Example("asplit[a][b];[b]afifo[c];[a][c]amix", "Does the same as it would without afifo.");
 }
 
 }  // namespace fgraph

@@ -15,6 +15,14 @@ namespace {
 std::string Arguments(const std::string& name) {
   const std::map<std::string, std::string> arguments = {
       // SLOT selecting
+      {"aselect", "n-1"},
+      {"framestep", "2"},
+      {"select", "'lt(scene,0.2)'"},
+      {"thumbnail", "3"},
+      {"tile", "2x2:3:1:3:teal:1:1"},
+      {"tmix", "3:1 2 4"},
+      {"tpad", "1:2:add:clone:color=teal"},
+      {"xstack", "layout=0_1|w0+3_0:fill=teal"},
 
       //
       // SLOT files

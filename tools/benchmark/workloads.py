@@ -63,6 +63,11 @@ SEPIA = ".393:.769:.189:0:.349:.686:.168:0:.272:.534:.131"
 
 WORKLOADS = [
     # SLOT selecting
+    Workload(CATALOGUE, "select by scene", "select='lt(scene,0.4)'", 2400),
+    Workload(CATALOGUE, "mpdecimate", "fps=100,mpdecimate", 400),
+    Workload(CATALOGUE, "thumbnail", "thumbnail=8", 400),
+    Workload(CATALOGUE, "tmix", "tmix=5", 48),
+    Workload(CATALOGUE, "hstack", TWO + "hstack", 800),
 
     #
     # SLOT files

@@ -46,6 +46,10 @@ class SyncFilter : public Filter {
   // it is handed over, so that it can be written without a copy.
   Frame Take(int input);
 
+  // The time base in which every leading input has whole ticks. Where several lead, Configure()
+  // should give it to the output, so that no two pictures get one timestamp.
+  Rational common_time_base() const { return time_base_; }
+
   // What expressions call `n` and `t`: how many times were combined before, and this one.
   std::int64_t frame_number() const { return number_; }
   double frame_time() const { return Seconds(now_, time_base_); }
