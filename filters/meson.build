@@ -23,6 +23,10 @@ filter_files = [
   'audio/channels/pan.cc',
 
   # audio/dynamics
+  'audio/dynamics/acompressor.cc',
+  'audio/dynamics/alimiter.cc',
+  'audio/dynamics/dynaudnorm.cc',
+  'audio/dynamics/silenceremove.cc',
 
   # ofx
   'ofx/ofx.cc',
@@ -136,6 +140,10 @@ support_files = [
   'audio/channels/pan_formula.cc',
 
   # audio/dynamics
+  'audio/dynamics/compressor.cc',
+  'audio/dynamics/gain_smoother.cc',
+  'audio/dynamics/lookahead_filter.cc',
+  'audio/dynamics/true_peak.cc',
 
   # ofx
   'ofx/frame_window.cc',
@@ -230,13 +238,13 @@ optional = {
   'ebur128': {
     'libraries': ['libebur128'],
     'filters': ['ebur128', 'loudnorm'],
-    'filter_files': [],
-    'support_files': ['analysis/loudness_meter.cc'],
+    'filter_files': ['audio/dynamics/loudnorm.cc'],
+    'support_files': ['analysis/loudness_meter.cc', 'audio/dynamics/loudness_report.cc'],
   },
   'soundtouch': {
     'libraries': ['soundtouch'],
     'filters': ['atempo'],
-    'filter_files': [],
+    'filter_files': ['audio/atempo.cc'],
     'support_files': [],
   },
   'zimg': {

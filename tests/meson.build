@@ -137,6 +137,11 @@ suites = {
 
   #
   # SLOT dynamics
+  'dynamics': [
+    'filters/audio/dynamics_test.cc',
+    'filters/audio/loudnorm_test.cc',
+    'filters/audio/tempo_silence_test.cc',
+  ],
 
   #
   'pixels': [

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <cstring>
 #include <limits>
@@ -10,6 +9,7 @@
 
 #include "audio/biquad_design.h"
 #include "audio/kernels/biquad.h"
+#include "audio/speakers.h"
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
 
@@ -18,38 +18,6 @@ namespace {
 
 // Ways to arrange the same arithmetic. In double precision they cannot be told apart.
 enum class Transform : std::uint8_t { kDi, kDii, kTdi, kTdii, kLattice, kSvf, kZdf };
-
-// The speakers whose channels are filtered, written "all", "stereo" or "FL+LFE".
-struct Speakers {
-  std::optional<std::uint64_t> mask;
-
-  static std::uint64_t MaskOf(ChannelLayout layout) {
-    return layout.mask != 0 ? layout.mask : ChannelLayout::Default(layout.channels).mask;
-  }
-
-  bool Has(ChannelLayout layout, int channel) const {
-    if (!mask) return true;
-    std::uint64_t rest = MaskOf(layout);
-    for (int c = 0; c < channel; ++c) rest &= rest - 1;
-    return (rest & ~(rest - 1) & *mask) != 0;
-  }
-};
-
-absl::Status ParseValue(std::string_view text, Speakers* speakers) {
-  speakers->mask.reset();
-  if (text == "all") return absl::OkStatus();
-  for (const std::string_view part : SplitList(text, "+|")) {
-    ChannelLayout layout;
-    FGRAPH_RETURN_IF_ERROR(ParseValue(part, &layout));
-    speakers->mask = speakers->mask.value_or(0) | Speakers::MaskOf(layout);
-  }
-  return speakers->mask ? absl::OkStatus() : Invalid("name some channels, as in FL+FR, or all");
-}
-std::string TypeName(const Speakers* /*tag*/) { return "channel layout"; }
-std::string ToString(const Speakers& speakers) {
-  return speakers.mask ? ToString(ChannelLayout{std::popcount(*speakers.mask), *speakers.mask})
-                       : "all";
-}
 
 // What all these filters share. It is no FrameFilter, because it goes on listening while `enable`
 // is off, so as to come back without a click.

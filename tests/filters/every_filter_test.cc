@@ -58,6 +58,10 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT dynamics
+      {"alimiter", "limit=0.2:asc=1:latency=1"},
+      {"atempo", "0.7"},
+      {"dynaudnorm", "10:3:c=1:s=2:o=0.3"},
+      {"silenceremove", "1:0:0.1:stop_periods=-1:stop_threshold=0.3:window=1ms"},
 
       //
       {"aformat", "s16:16000:mono"},

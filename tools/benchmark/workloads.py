@@ -94,6 +94,11 @@ WORKLOADS = [
 
     #
     # SLOT dynamics
+    Workload(CATALOGUE, "acompressor", "acompressor=threshold=0.03:ratio=4", 0, "sound"),
+    Workload(CATALOGUE, "alimiter", "alimiter=level_in=3:limit=0.8", 0, "sound"),
+    Workload(CATALOGUE, "dynaudnorm", "dynaudnorm", 0, "sound"),
+    Workload(CATALOGUE, "atempo", "atempo=1.25", 0, "sound"),
+    Workload(CATALOGUE, "loudnorm", "atrim=end=30,loudnorm=I=-16", 0, "sound"),
 
     #
     Workload(FILTERS, "negate", "negate", 1600),
