@@ -11,7 +11,7 @@ namespace fgraph {
 
 TruePeakDetector::TruePeakDetector(int channels, int sample_rate)
     : channels_(channels), history_(channels * (kTaps - 1)) {
-  const int points = std::clamp((192'000 + sample_rate - 1) / sample_rate, 1, 16);
+  const int points = std::clamp((352'800 + sample_rate - 1) / sample_rate, 1, 16);
   for (int point = 1; point < points; ++point) {
     float sum = 0;
     for (int tap = 0; tap < kTaps; ++tap) {
@@ -81,7 +81,7 @@ void TruePeakLimiter::Add(std::span<const double> in, std::vector<double>& out) 
   }
 
   std::size_t done = 0;
-  for (; std::ssize(allowed_) > kSteps + 1; allowed_.pop_front(), done += size) {
+  for (; std::ssize(allowed_) >= kSteps; allowed_.pop_front(), done += size) {
     if (gain_ < 0) gain_ = allowed_.front();
     const double next = NextGain();
     const double slope = (next - gain_) / step_;
@@ -98,12 +98,12 @@ void TruePeakLimiter::Add(std::span<const double> in, std::vector<double>& out) 
 
 void TruePeakLimiter::Finish(std::vector<double>& out) {
   const std::size_t size = out.size() + held_.size();
-  Add(std::vector<double>((((kSteps + 2) * step_) + TruePeakDetector::kDelay) * channels_), out);
+  Add(std::vector<double>(((kSteps * step_) + TruePeakDetector::kDelay) * channels_), out);
   out.resize(size);
 }
 
 double TruePeakLimiter::NextGain() {
-  const bool clear = std::all_of(allowed_.begin(), allowed_.begin() + kSteps + 1,
+  const bool clear = std::all_of(allowed_.begin(), allowed_.begin() + kSteps - 1,
                                  [](double gain) { return gain == 1; });
   if (clear && recovery_ == 0) recovery_ = (1 - gain_) / kSteps;
   const double most = std::min(allowed_[0], allowed_[1]);

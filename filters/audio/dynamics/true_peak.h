@@ -8,7 +8,7 @@
 
 namespace fgraph {
 
-// Interpolates to 192 kHz or more, as ITU-R BS.1770 describes. It skips what is too quiet to
+// Interpolates as ITU-R BS.1770 describes, but twice as finely. It skips what is too quiet to
 // matter, which is most of any sound, and so is much faster than a meter that tells every peak.
 class TruePeakDetector {
  public:
