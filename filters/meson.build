@@ -84,6 +84,9 @@ filter_files = [
 
   # video/drawing
   'video/drawing/drawbox.cc',
+  'video/drawing/geq.cc',
+  'video/drawing/noise.cc',
+  'video/drawing/vignette.cc',
 
   # video/fields
   'video/fields/bwdif.cc',
@@ -104,6 +107,7 @@ filter_files = [
   'video/geometry/scale.cc',
   'video/geometry/transpose.cc',
   'video/geometry/vflip.cc',
+  'video/geometry/zoompan.cc',
 
   # video/mixing
   'video/mixing/blend.cc',
@@ -181,15 +185,20 @@ support_files = [
   'video/color/tone_curve.cc',
 
   # video/drawing
+  'video/drawing/falloff.cc',
+  'video/drawing/grain.cc',
+  'video/drawing/plane_sampler.cc',
   'video/drawing/ruling.cc',
 
   # video/fields
   'video/fields/deinterlacer.cc',
   'video/fields/field_rows.cc',
   'video/fields/kernels/bwdif.cc',
+  'video/fields/kernels/flicker.cc',
   'video/fields/kernels/yadif.cc',
 
   # video/geometry
+  'video/geometry/kernels/magnify.cc',
   'video/geometry/kernels/mirror.cc',
   'video/geometry/kernels/rotate.cc',
   'video/geometry/kernels/transpose.cc',

@@ -118,6 +118,7 @@ suites = {
   #
   # SLOT effects
   'effects': [
+    'filters/video/effects_test.cc',
     'filters/video/planes_fields_test.cc',
   ],
 

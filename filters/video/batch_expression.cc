@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <numbers>
 #include <string_view>
 #include <utility>
 
@@ -17,6 +18,16 @@ namespace {
 
 // More would take too much memory.
 constexpr std::size_t kMaxValues = 4096;
+constexpr int kRegisters = 10;
+
+// A number from 0 up to 1 for two whole numbers. The mixing is SplitMix64's.
+double Hash(double seed, double stream) {
+  const auto whole = [](double value) { return static_cast<std::int64_t>(value); };
+  std::uint64_t bits = (whole(seed) * 0x9E3779B97F4A7C15U) + (whole(stream) * 0xD1B54A32D192ED03U);
+  bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EBU;
+  return static_cast<double>(static_cast<std::int64_t>(bits >> 11U)) * 0x1p-53;
+}
 
 using PlainLoop = void (*)(const double*, const double*, const double*, double*, int);
 
@@ -58,6 +69,8 @@ constexpr std::pair<std::string_view, PlainLoop> kOperations[] = {
     {"eq", Each([](double a, double b) { return a == b ? 1.0 : 0.0; })},
     {"exp", Each([](double a) { return std::exp(a); })},
     {"floor", Each([](double a) { return std::floor(a); })},
+    {"gauss",
+     Each([](double a) { return std::exp(-a * a / 2) / std::sqrt(2 * std::numbers::pi); })},
     {"gt", Each([](double a, double b) { return a > b ? 1.0 : 0.0; })},
     {"gte", Each([](double a, double b) { return a >= b ? 1.0 : 0.0; })},
     {"hypot", Each([](double a, double b) { return std::hypot(a, b); })},
@@ -102,10 +115,12 @@ constexpr std::pair<std::string_view, PlainLoop> kOperations[] = {
 // NOLINTBEGIN(misc-no-recursion): Expression limits the nesting.
 class BatchExpression::Compiler {
  public:
-  Compiler(const Expression& expression, std::span<const Input> inputs, const Functions& functions)
+  Compiler(const Expression& expression, std::span<const Input> inputs, const Functions& functions,
+           const Loops& loops)
       : scope_(&expression.scope()),
         inputs_(inputs),
         functions_(&functions),
+        loops_(&loops),
         text_(expression.text()) {
     std::erase_if(text_, absl::ascii_isspace);
     // The sign of a number of decibels is part of the number.
@@ -193,6 +208,7 @@ class BatchExpression::Compiler {
 
     if (name.empty()) return operands[0];
     if (name == "st" || name == "ld") return Register(name == "st", operands[0], operands[1]);
+    if (name == "random") return Random(operands[0]);
     if (name == "ifnot") {
       name = "if";
       std::swap(operands[1], operands[2]);
@@ -200,6 +216,8 @@ class BatchExpression::Compiler {
     if (name == "if" && kinds_[operands[0]] == Kind::kConstant) {
       return operands[program_.initial_[operands[0]] != 0 ? 1 : 2];
     }
+    if (const auto own = loops_->find(name); own != loops_->end())
+      return AddStep(own->second, operands);
     const auto defined = functions_->find(name);
     if (defined == functions_->end()) return Emit(name, operands);
     return AddStep([&function = defined->second](
@@ -210,12 +228,29 @@ class BatchExpression::Compiler {
 
   // A register that is always stored before it is loaded is just a name for a value.
   int Register(bool store, int number, int value) {
-    if (kinds_[number] != Kind::kConstant || (store && conditions_ > 0)) return GiveUp();
-    const double index = program_.initial_[number];
-    if (!(index >= 0 && index < static_cast<double>(registers_.size()))) return GiveUp();
-    std::optional<int>& held = registers_[static_cast<int>(index)];
+    const std::optional<int> index = RegisterIndex(number);
+    if (!index || drawn_from_[*index] || (store && conditions_ > 0)) return GiveUp();
+    std::optional<int>& held = registers_[*index];
     if (store) held = value;
     return held ? *held : GiveUp();
+  }
+
+  // An expression that touches the generator's register wants libavutil's own sequence.
+  int Random(int number) {
+    const auto seed = std::ranges::find_if(inputs_, &Input::seeds_random);
+    const std::optional<int> index = RegisterIndex(number);
+    if (seed == inputs_.end() || !index || registers_[*index]) return GiveUp();
+    drawn_from_[*index] = true;
+    const int call = NewValue(Kind::kConstant, ++random_calls_);
+    return AddStep(Each([](double a, double b) { return Hash(a, b); }),
+                   {static_cast<int>(seed - inputs_.begin()), call, zero_});
+  }
+
+  std::optional<int> RegisterIndex(int number) const {
+    const double index = program_.initial_[number];
+    if (kinds_[number] != Kind::kConstant || !(index >= 0 && index < kRegisters))
+      return std::nullopt;
+    return static_cast<int>(index);
   }
 
   int Emit(std::string_view name, std::span<const int> given) {
@@ -268,6 +303,7 @@ class BatchExpression::Compiler {
   const Scope* scope_;
   std::span<const Input> inputs_;
   const Functions* functions_;
+  const Loops* loops_;
   std::string text_;
   std::size_t at_ = 0;
   int conditions_ = 0;  // How many enclose the text at `at_`.
@@ -276,14 +312,17 @@ class BatchExpression::Compiler {
   BatchExpression program_;
   std::vector<Kind> kinds_;
   int zero_ = 0;
-  std::array<std::optional<int>, 10> registers_ = {};
+  std::array<std::optional<int>, kRegisters> registers_ = {};
+  std::array<bool, kRegisters> drawn_from_ = {};
+  int random_calls_ = 0;
 };
 // NOLINTEND(misc-no-recursion)
 
 std::optional<BatchExpression> BatchExpression::Compile(const Expression& expression,
                                                         std::span<const Input> inputs,
-                                                        const Functions& functions) {
-  return Compiler(expression, inputs, functions).Run();
+                                                        const Functions& functions,
+                                                        const Loops& loops) {
+  return Compiler(expression, inputs, functions, loops).Run();
 }
 
 std::vector<BatchExpression::Batch> BatchExpression::NewMemory() const {

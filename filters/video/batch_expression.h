@@ -24,15 +24,21 @@ class BatchExpression {
   struct Input {
     const double* variable = nullptr;
     bool uniform = false;  // It has one value throughout a batch.
+    // It is no variable, but a whole number for each evaluation, of which random() gives a hash.
+    bool seeds_random = false;
   };
   // Functions that the scope defines. They must be pure, and outlive the result.
   using Functions = std::map<std::string, std::function<double(double, double)>, std::less<>>;
+  // Likewise, but for many values at once: of three operands, into a result, so many times.
+  using Loop = std::function<void(const double*, const double*, const double*, double*, int)>;
+  using Loops = std::map<std::string, Loop, std::less<>>;
 
   // Variables other than `inputs` keep their present values. There is no result if one evaluation
-  // may depend on another, as with random(), or if it loops.
+  // may depend on another, as with random() unless an input seeds it, or if it loops.
   static std::optional<BatchExpression> Compile(const Expression& expression,
                                                 std::span<const Input> inputs,
-                                                const Functions& functions);
+                                                const Functions& functions,
+                                                const Loops& loops = {});
 
   // Working memory for one thread. The first batches are the inputs, for the caller to fill.
   std::vector<Batch> NewMemory() const;
@@ -41,7 +47,6 @@ class BatchExpression {
  private:
   class Compiler;
 
-  using Loop = std::function<void(const double*, const double*, const double*, double*, int)>;
   // The operands and the result are places in the memory.
   struct Step {
     Loop loop;

@@ -36,8 +36,12 @@ std::string Arguments(const std::string& name) {
       // SLOT effects
       {"extractplanes", "u"},
       {"field", "bottom"},
+      {"geq", "'p(X+0.3,Y-1)/2+psum(X,0)/W/4+random(0)*9':a='p(X,Y)'"},
       {"interlace", "bff:complex"},
+      {"noise", "alls=30:c0f=t:c1f=a+t"},
       {"setfield", "tff"},
+      {"vignette", "0.5+n/9:w/3"},
+      {"zoompan", "1+on/3:on*1.3:ih:2:45x27"},
 
       //
       // SLOT color

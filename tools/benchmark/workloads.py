@@ -79,6 +79,10 @@ WORKLOADS = [
 
     #
     # SLOT effects
+    Workload(CATALOGUE, "geq", "geq='p(X,Y)*(0.75+0.25*sin(X/W*9+T))'", 16),
+    Workload(CATALOGUE, "noise", "noise=alls=20:allf=t", 1200),
+    Workload(CATALOGUE, "vignette", "vignette", 120),
+    Workload(CATALOGUE, "zoompan", "zoompan=z=1+on/500:x=on/3:y=on/5:d=1", 200),
 
     #
     # SLOT color

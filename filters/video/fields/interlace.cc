@@ -1,13 +1,12 @@
-#include <algorithm>
 #include <cstring>
 #include <memory>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
 #include "fgraph/row_kernel.h"
+#include "video/fields/kernels/flicker.h"
 
 namespace fgraph {
 namespace {
@@ -15,74 +14,43 @@ namespace {
 // The number of each is how many rows it reads on either side.
 enum class LowPass : std::uint8_t { kOff, kLinear, kComplex };
 
-// Weights of 1, 2 and 1, as two averages that stay within the samples' own width.
-template <class Sample>
-void Blur(const Sample* above, const Sample* row, const Sample* below, Sample* __restrict out,
-          int width) {
-  for (int x = 0; x < width; ++x) {
-    const auto around = static_cast<Sample>((above[x] + below[x] + 1) >> 1);
-    const auto rounded_up = static_cast<Sample>((around + row[x] + 1) >> 1);
-    out[x] = rounded_up - ((around ^ row[x]) & 1);
-  }
-}
-
-// Weights of -1, 2, 6, 2 and -1, which keep more detail. A sample only moves toward its neighbours.
-template <class Sample>
-void BlurSharply(std::array<const Sample*, 5> rows, Sample* __restrict out, int width, int max) {
-  using Sum = std::conditional_t<sizeof(Sample) == 1, std::int16_t, std::int32_t>;
-  const auto most = static_cast<Sum>(max);
-  for (int x = 0; x < width; ++x) {
-    const Sum own = rows[2][x];
-    const auto pull = static_cast<Sum>(rows[1][x] + rows[3][x] - (2 * own));
-    const auto sum = static_cast<Sum>((10 * own) + (2 * pull) - rows[0][x] - rows[4][x] + 4);
-    const Sum low = pull > 0 ? own : 0;
-    const Sum high = pull > 0 ? most : own;
-    out[x] = static_cast<Sample>(std::min(std::max(static_cast<Sum>(sum >> 3), low), high));
-  }
-}
-
 // Takes one field from its input, and the other from the frame that follows.
 class Interlacer final : public RowKernel {
  public:
-  Interlacer(LowPass low_pass, bool bottom_first, int max)
+  Interlacer(LowPass low_pass, bool bottom_first, int depth)
       : RowKernel({.halo = static_cast<int>(low_pass)}),
         low_pass_(low_pass),
         first_parity_(bottom_first ? 1 : 0),
-        max_(max) {}
+        depth_(depth) {}
 
   void Run(const Strip& strip) const override {
     for (int p = 0; p < 4; ++p) {
       for (int y = strip.rows[p].begin; y < strip.rows[p].end; ++y) {
         const InputRows& in = y % 2 == first_parity_ ? strip.in[p] : strip.others[0][p];
-        if (max_ > UINT8_MAX) {
-          MakeRow(in, y, strip.out[p].row<std::uint16_t>(y));
-        } else {
-          MakeRow(in, y, strip.out[p].row(y));
-        }
+        MakeRow(in, y, strip.out[p].row(y));
       }
     }
   }
 
  private:
-  template <class Sample>
-  void MakeRow(const InputRows& in, int y, Sample* out) const {
+  void MakeRow(const InputRows& in, int y, std::uint8_t* out) const {
+    if (low_pass_ == LowPass::kOff) {
+      std::memcpy(out, in.row(y), in.row_bytes);
+      return;
+    }
     // Near an end of its field, a row stands in for its own neighbours on that side.
     const int margin = 2 * traits().halo;
     const int up = y < margin ? 0 : 1;
     const int down = up == 1 && y >= in.height - margin ? 0 : 1;
-    const auto row = [&](int offset) { return in.row<Sample>(y + offset); };
-    if (low_pass_ == LowPass::kOff) {
-      std::memcpy(out, row(0), in.row_bytes);
-    } else if (low_pass_ == LowPass::kLinear) {
-      Blur(row(-up), row(0), row(down), out, in.width);
-    } else {
-      BlurSharply({row(-2 * up), row(-up), row(0), row(down), row(2 * down)}, out, in.width, max_);
-    }
+    const auto row = [&](int offset) { return in.row(y + offset); };
+    const kernels::FlickerRows rows = {
+        {row(-2 * up), row(-up), row(0), row(down), row(2 * down)}, out, in.width, depth_};
+    low_pass_ == LowPass::kLinear ? kernels::BlurFlicker(rows) : kernels::BlurFlickerSharply(rows);
   }
 
   LowPass low_pass_;
   int first_parity_;
-  int max_;
+  int depth_;
 };
 
 class Interlace final : public Filter {
@@ -116,7 +84,7 @@ class Interlace final : public Filter {
     for (const Rational tick : {Rational{1, 25}, Rational{1, 30}, Rational{1001, 30000}}) {
       if (doubled == tick) format.time_base = tick;
     }
-    kernel_ = std::make_shared<Interlacer>(low_pass_, bottom_first_, input().layout().max_value());
+    kernel_ = std::make_shared<Interlacer>(low_pass_, bottom_first_, input().layout().depth);
     return absl::OkStatus();
   }
 

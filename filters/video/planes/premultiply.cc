@@ -39,14 +39,18 @@ void Divide(const Sample* in, const Sample* alpha, Sample* out, int width, Level
   // Its quotients have the right whole parts, and unlike integers it divides in vectors.
   using Real = std::conditional_t<sizeof(Sample) == 1, float, double>;
   const int max = (1 << levels.depth) - 1;
-  const int least = levels.chroma ? -levels.zero : 0;
+  const int zero = levels.zero;
+  const int lowest = levels.chroma ? 0 : zero;
   for (int x = 0; x < width; ++x) {
-    const int divisor = alpha[x] + (alpha[x] == 0 ? max : 0);
-    const int level = std::max(in[x] - levels.zero, divisor < max ? least : -max);
-    // Limiting it first keeps the quotient within an int.
-    const Real scaled = static_cast<Real>(std::clamp(level, -divisor, divisor)) * max;
-    const int value = static_cast<int>(scaled / static_cast<Real>(divisor)) + levels.zero;
-    out[x] = static_cast<Sample>(std::clamp(value, 0, max));
+    // Masks rather than conditions, which GCC turns into branches round the division.
+    const int divisor = alpha[x] | (-static_cast<int>(alpha[x] == 0) & max);
+    const int sample = in[x];
+    const int level = std::max(sample, -static_cast<int>(divisor < max) & lowest) - zero;
+    // Going no further than twice the range keeps the quotient within an int.
+    const int limited = std::min(std::max(level, -2 * divisor), 2 * divisor);
+    const int value =
+        static_cast<int>(static_cast<Real>(limited) * max / static_cast<Real>(divisor)) + zero;
+    out[x] = static_cast<Sample>(std::min(std::max(value, 0), max));
   }
 }
 

@@ -1,33 +1,13 @@
 // Filters that take planes and fields apart, and put them together.
 #include <gtest/gtest.h>
 
-#include "support/command.h"
+#include "filters/video/on_noise.h"
 #include "support/run.h"
 
 namespace fgraph::testing {
 namespace {
 
-class PlanesAndFields : public InFolder {
- protected:
-  // Gives both programs five frames of noise, twice over, as inputs 0 and 1.
-  ::testing::AssertionResult Same(AVPixelFormat format, Size size, std::string_view graph,
-                                  int rate = 25) const {
-    std::string arguments;
-    for (const unsigned seed : {1, 100}) {
-      std::string bytes;
-      for (const Frame& frame : NoiseClip(Video(format, size.width, size.height), 5, seed).frames) {
-        for (int p = 0; p < frame.plane_count(); ++p) {
-          const ConstPlane plane = frame.plane(p);
-          for (int y = 0; y < plane.height; ++y) bytes.append(plane.row<char>(y), plane.row_bytes);
-        }
-      }
-      Write(Cat(seed, ".raw"), bytes);
-      arguments += Cat("-f rawvideo -pixel_format ", format, " -video_size ", size, " -framerate ",
-                       rate, " -i ", seed, ".raw ");
-    }
-    return SameAsFfmpeg(Cat(arguments, "-filter_complex \"", graph, "\" -fps_mode passthrough"));
-  }
-};
+using PlanesAndFields = OnNoise;
 
 Clip Pictures(AVPixelFormat format, int width, int height, int count = 1) {
   return NoiseClip(Video(format, width, height), count);
