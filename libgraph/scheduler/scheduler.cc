@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "base/shield.h"
+#include "fgraph/reporter.h"
 #include "scheduler/stall.h"
 
 namespace fgraph::internal {
@@ -34,6 +35,12 @@ absl::Status Stalled(const Channel& channel, std::string_view why) {
       absl::DeadlineExceededError(Cat("the graph has stalled at ", Describe(channel), ": ", why)));
 }
 
+bool FollowsReport(const Task& task) {
+  const auto* reporter = dynamic_cast<const Reporter*>(&task.node->filter());
+  return (reporter != nullptr && reporter->reporting()) ||
+         std::ranges::any_of(task.inputs, &Channel::reported);
+}
+
 // Calls into a filter, which may take long, and may call the scheduler.
 template <class Call>
 auto Unlocked(std::unique_lock<std::mutex>& lock, Task& task, Call call) {
@@ -58,8 +65,11 @@ Scheduler::Scheduler(Context& context, const std::vector<Node*>& order) : contex
       task.inputs.push_back(tasks_[source.node->rank].outputs[source.index]);
       task.inputs.back()->to = &task;
     }
+    const bool reported = FollowsReport(task);
     for (const auto& outlet : node->outlets) {
       Channel& channel = channels_.emplace_back();
+      // An encoder counts its own frames, so its packets need not wait.
+      channel.reported = reported && outlet->type() != MediaType::kData;
       channel.link = outlet->link;
       channel.closed = outlet->peer() == nullptr;
       task.outputs.push_back(&channel);

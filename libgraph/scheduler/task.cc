@@ -82,6 +82,7 @@ void Channel::Changed() {
 
 std::size_t Channel::ReadAhead() const {
   if (to == nullptr) return 1;
+  if (reported && !to->node->role.endpoint) return 0;
   // Nothing is started on a stream until someone wants it.
   if (frames == 0) return to->node->role.endpoint ? 1 : 0;
   // What passes the link's own share is parked, and all of that must fit with the brief waits.
