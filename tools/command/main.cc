@@ -60,7 +60,10 @@ void ProtectStandardOutput(std::string& url) {
 }
 
 absl::StatusOr<Job> OpenJob(Arguments& arguments) {
-  for (FileSpec& output : arguments.job.outputs) ProtectStandardOutput(output.url);
+  for (FileSpec& output : arguments.job.outputs) {
+    // After `-f null -`, the standard output is free for a filter's report.
+    if (IsWritten(output)) ProtectStandardOutput(output.url);
+  }
   for (std::optional<std::string>* url : {&arguments.graph_url, &arguments.progress_url}) {
     if (!*url) continue;
     // With -explain, nothing else goes to the standard output.
