@@ -4,6 +4,15 @@ filters_private = include_directories('.')
 # Each file defines `void Register<ItsName>(Registry&)`, and the list of those is made from this.
 filter_files = [
   # analysis
+  'analysis/blackdetect.cc',
+  'analysis/cropdetect.cc',
+  'analysis/metadata.cc',
+  'analysis/psnr.cc',
+  'analysis/showinfo.cc',
+  'analysis/showwavespic.cc',
+  'analysis/silencedetect.cc',
+  'analysis/ssim.cc',
+  'analysis/volumedetect.cc',
 
   # audio
   'audio/acrossfade.cc',
@@ -133,6 +142,10 @@ filter_files = [
 # Highway kernels, and whatever else several filters share.
 support_files = [
   # analysis
+  'analysis/kernels/sums.cc',
+  'analysis/quality_filter.cc',
+  'analysis/report_file.cc',
+  'analysis/side_data_text.cc',
 
   # audio
   'audio/biquad_design.cc',
@@ -247,8 +260,8 @@ optional = {
   'ebur128': {
     'libraries': ['libebur128'],
     'filters': ['ebur128', 'loudnorm'],
-    'filter_files': ['audio/dynamics/loudnorm.cc'],
-    'support_files': ['analysis/loudness_meter.cc', 'audio/dynamics/loudness_report.cc'],
+    'filter_files': ['analysis/ebur128.cc', 'audio/dynamics/loudnorm.cc'],
+    'support_files': ['analysis/gated_loudness.cc', 'analysis/loudness_meter.cc', 'audio/dynamics/loudness_report.cc'],
   },
   'soundtouch': {
     'libraries': ['soundtouch'],

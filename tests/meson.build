@@ -127,6 +127,10 @@ suites = {
 
   #
   # SLOT analysis
+  'analysis': [
+    'filters/analysis/picture_reports_test.cc',
+    'filters/analysis/sound_reports_test.cc',
+  ],
 
   #
   # SLOT channels

@@ -48,6 +48,12 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT analysis
+      {"ametadata", "add:a:1"},
+      {"blackdetect", "0:0.4:0.5"},
+      {"cropdetect", "0.5:2:skip=0"},
+      {"metadata", "add:a:1"},
+      {"showwavespic", "64x32"},
+      {"silencedetect", "0.4:1ms:1"},
 
       //
       // SLOT channels

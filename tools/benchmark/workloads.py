@@ -89,6 +89,9 @@ WORKLOADS = [
 
     #
     # SLOT analysis
+    Workload(CATALOGUE, "psnr", f"{TWO}psnr", 2400),
+    Workload(CATALOGUE, "ssim", f"{TWO}ssim", 600),
+    Workload(CATALOGUE, "blackdetect", "blackdetect", 1200),
 
     #
     # SLOT channels
