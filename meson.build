@@ -36,6 +36,7 @@ avformat = dependency('libavformat', include_type: 'system')
 swscale = dependency('libswscale', include_type: 'system')
 swresample = dependency('libswresample', include_type: 'system')
 highway = dependency('libhwy', include_type: 'system')
+iconv = dependency('iconv')
 threads = dependency('threads')
 
 ofxhost = subproject('ofxhost')

@@ -241,6 +241,7 @@ support_files = [
   'video/temporal/wavefront.cc',
 
   # video/text
+  'video/text/stencil_filter.cc',
 ]
 
 # Filters that need a library which may be absent, by the Meson feature that asks for it.
@@ -248,14 +249,22 @@ optional = {
   'drawtext': {
     'libraries': ['freetype2', 'harfbuzz', 'fontconfig', 'fribidi'],
     'filters': ['drawtext'],
-    'filter_files': [],
-    'support_files': [],
+    'filter_files': ['video/text/drawtext.cc'],
+    'support_files': [
+      'video/text/drawtext_options.cc',
+      'video/text/font.cc',
+      'video/text/font_set.cc',
+      'video/text/text_layout.cc',
+      'video/text/text_mask.cc',
+      'video/text/text_runs.cc',
+      'video/text/text_template.cc',
+    ],
   },
   'libass': {
     'libraries': ['libass'],
     'filters': ['ass', 'subtitles'],
-    'filter_files': [],
-    'support_files': [],
+    'filter_files': ['video/text/subtitles.cc'],
+    'support_files': ['video/text/subtitle_file.cc'],
   },
   'ebur128': {
     'libraries': ['libebur128'],

@@ -101,7 +101,7 @@ libgraph = library(
   ),
   cpp_pch: precompile ? 'pch/libgraph.h' : [],
   include_directories: [libgraph_public, libgraph_private],
-  dependencies: [abseil, avutil, avcodec, avformat, swscale, swresample, highway, threads],
+  dependencies: [abseil, avutil, avcodec, avformat, swscale, swresample, highway, iconv, threads],
 )
 
 # It carries the public headers alone, so built-in filters can do nothing that others cannot.

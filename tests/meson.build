@@ -113,6 +113,8 @@ suites = {
   # SLOT text
   'text': [
     'filters/video/drawbox_test.cc',
+    'filters/video/drawtext_test.cc',
+    'filters/video/subtitles_test.cc',
   ],
 
   #

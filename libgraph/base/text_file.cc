@@ -45,4 +45,10 @@ absl::StatusOr<std::string> ReadTextFile(const std::string& path, std::size_t ma
   return text;
 }
 
+absl::StatusOr<Prose> ReadProseFile(const std::string& path, const std::string& encoding,
+                                    std::size_t max_bytes) {
+  FGRAPH_ASSIGN_OR_RETURN(std::string bytes, ReadBytes(path, max_bytes));
+  return DecodeProse(std::move(bytes), encoding, path);
+}
+
 }  // namespace fgraph

@@ -1,5 +1,6 @@
 // What must hold of every filter. A new one is tested here by being registered.
 #include <algorithm>
+#include <cstdio>
 #include <cstring>
 #include <map>
 
@@ -10,6 +11,21 @@
 
 namespace fgraph::testing {
 namespace {
+
+// The path of subtitles that last as long as any test, in a file that lasts as long as the program.
+std::string ScriptFile() {
+  static std::FILE* const kFile = [] {
+    std::FILE* file = std::tmpfile();
+    std::fputs(
+        "[Script Info]\nScriptType: v4.00+\nPlayResY: 24\n[Events]\n"
+        "Format: Layer, Start, End, Style, Name, MarginL, MarginR, MarginV, Effect, Text\n"
+        "Dialogue: 0,0:00:00.00,0:01:00.00,Default,,0,0,0,,{\\an7\\pos(-1,-1)}Ag\n",
+        file);
+    std::fflush(file);
+    return file;
+  }();
+  return Cat("/dev/fd/", fileno(kFile));
+}
 
 // Options for filters that need some, or that do next to nothing by default.
 std::string Arguments(const std::string& name) {
@@ -29,8 +45,11 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT text
+      {"ass", ScriptFile()},
       {"drawbox", "1:-1:iw/2:ih:teal@0.5"},
       {"drawgrid", "1:2:5:7:invert:2"},
+      {"drawtext", "text=Ag%{n}:fontsize=h:x=n-1:box=1:boxcolor=teal@0.5:borderw=1:shadowy=1"},
+      {"subtitles", ScriptFile() + ":alpha=1"},
 
       //
       // SLOT effects

@@ -76,6 +76,9 @@ WORKLOADS = [
     # SLOT text
     Workload(CATALOGUE, "drawbox", "drawbox=0:ih*3/4:iw:ih/4:black@0.5:fill", 240),
     Workload(CATALOGUE, "drawgrid", "drawgrid=w=iw/12:h=ih/12:t=2:c=white@0.5", 96),
+    Workload(CATALOGUE, "drawtext",
+             "drawtext=text='Frame %{{n}} of the rough cut':fontsize=h/12:fontcolor=white:borderw=3"
+             ":box=1:boxcolor=black@0.5:boxborderw=20:x=(w-tw)/2:y=h*0.8", 400),
 
     #
     # SLOT effects

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 
 #include "fgraph/limits.h"
 #include "fgraph/status.h"
@@ -13,5 +14,22 @@ namespace fgraph {
 // byte-order mark. A filter that reads one marks the option that names it with OpensFile().
 absl::StatusOr<std::string> ReadTextFile(const std::string& path,
                                          std::size_t max_bytes = kMaxTextBytes);
+
+// Words to be shown to people, which are often in an older encoding.
+struct Prose {
+  std::string text;   // Valid UTF-8, with '\n' line ends.
+  std::string doubt;  // If the encoding was a guess: a warning that names the option `charenc`.
+};
+
+// Like ReadTextFile(), but a file without a byte-order mark is in `encoding`, by iconv's name for
+// it. If that is empty, lines that are not UTF-8 are taken for Windows-1252.
+absl::StatusOr<Prose> ReadProseFile(const std::string& path, const std::string& encoding,
+                                    std::size_t max_bytes = kMaxTextBytes);
+// The same for bytes that have been read. Messages call them `name`.
+absl::StatusOr<Prose> DecodeProse(std::string bytes, const std::string& encoding,
+                                  std::string_view name);
+
+// Whether a file that starts with these few thousand bytes is text, in any encoding.
+bool LooksLikeText(std::string_view start);
 
 }  // namespace fgraph
