@@ -3,6 +3,7 @@
 
 #include "fgraph/kernel_filter.h"
 #include "fgraph/registry.h"
+#include "video/color/fed_rgb.h"
 #include "video/families.h"
 
 namespace fgraph {
@@ -77,7 +78,9 @@ class Eq final : public KernelFilter {
 
  private:
   absl::Status QueryFormats(FormatQuery& query) override {
-    query.SetAll(PixelFormatsWhere([](const PixelLayout& layout) {
+    const bool shallow = IsFedRgb(query, input());
+    query.SetAll(PixelFormatsWhere([shallow](const PixelLayout& layout) {
+      if (shallow && layout.depth > 8) return false;
       if (layout.gray()) return layout.plain && !layout.alpha;
       return IsPlanarYuv(layout) && !IsYuvj(layout) &&
              layout.chroma_shift_y <= layout.chroma_shift_x;
