@@ -81,15 +81,25 @@ filter_files = [
 
   # video/color
   'video/color/chromakey.cc',
+  'video/color/colorbalance.cc',
   'video/color/colorchannelmixer.cc',
   'video/color/colorkey.cc',
+  'video/color/colorlevels.cc',
+  'video/color/colormatrix.cc',
+  'video/color/colortemperature.cc',
   'video/color/curves.cc',
   'video/color/eq.cc',
+  'video/color/exposure.cc',
   'video/color/fade.cc',
   'video/color/hue.cc',
   'video/color/lut.cc',
   'video/color/lut3d.cc',
   'video/color/negate.cc',
+  'video/color/palettegen.cc',
+  'video/color/paletteuse.cc',
+  'video/color/setparams.cc',
+  'video/color/tonemap.cc',
+  'video/color/vibrance.cc',
 
   # video/drawing
   'video/drawing/drawbox.cc',
@@ -190,11 +200,18 @@ support_files = [
 
   # video/color
   'video/color/color_cube.cc',
+  'video/color/color_tags.cc',
   'video/color/kernels/channel_mix.cc',
+  'video/color/kernels/grade.cc',
   'video/color/kernels/hue.cc',
   'video/color/kernels/key.cc',
   'video/color/kernels/lut3d.cc',
   'video/color/kernels/lut3d_bytes.cc',
+  'video/color/kernels/tone_map.cc',
+  'video/color/palette/dither.cc',
+  'video/color/palette/histogram.cc',
+  'video/color/palette/palette_map.cc',
+  'video/color/palette/quantize.cc',
   'video/color/tone_curve.cc',
 
   # video/drawing
@@ -281,8 +298,8 @@ optional = {
   'zimg': {
     'libraries': ['zimg'],
     'filters': ['zscale'],
-    'filter_files': [],
-    'support_files': [],
+    'filter_files': ['video/color/zscale.cc'],
+    'support_files': ['video/color/zimg_converter.cc'],
   },
 }
 

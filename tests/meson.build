@@ -126,6 +126,10 @@ suites = {
 
   #
   # SLOT color
+  'color': [
+    'filters/video/grading_test.cc',
+    'filters/video/palette_test.cc',
+  ],
 
   #
   # SLOT analysis

@@ -64,6 +64,18 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT color
+      {"colorbalance", "rs=0.3:gm=-0.2:bh=0.4:pl=1"},
+      {"colorlevels", "rimin=-1:gimax=0.8:aomax=0.9:preserve=pwr"},
+      {"colormatrix", "bt601:bt709"},
+      {"colortemperature", "4000:pl=0.5"},
+      {"exposure", "0.5:0.1"},
+      {"palettegen", "40:stats_mode=diff"},
+      {"paletteuse", "diff_mode=rectangle"},
+      {"setparams", "tff:pc:bt709:bt709:bt709"},
+      {"setrange", "pc"},
+      {"tonemap", "gamma:peak=2"},
+      {"vibrance", "0.6"},
+      {"zscale", "iw+3:ih*2:f=lanczos:d=ordered:tin=bt709:t=linear"},
 
       //
       // SLOT analysis
@@ -140,6 +152,11 @@ std::string Arguments(const std::string& name) {
   return found != arguments.end() ? "=" + found->second : "";
 }
 
+// The size of the pictures for `pad`: `usual`, unless they are really a table.
+Size SizeFor(const InputSpec& pad, Size usual) {
+  return pad.name == "palette" ? Size{16, 16} : usual;
+}
+
 std::vector<std::string> Names() {
   const Registry registry = BuiltinFilters();
   std::vector<std::string> names = registry.names();
@@ -194,10 +211,10 @@ class EveryFilter : public ::testing::TestWithParam<std::string> {
   Outcome Try(const Trial& trial) const {
     std::vector<Clip> inputs;
     for (const InputSpec& pad : info_.inputs) {
-      const StreamFormat format =
-          pad.type == MediaType::kVideo
-              ? Video(trial.pixel_format, trial.size.width, trial.size.height)
-              : Audio(trial.sample_format, 8000, trial.layout);
+      const Size size = SizeFor(pad, trial.size);
+      const StreamFormat format = pad.type == MediaType::kVideo
+                                      ? Video(trial.pixel_format, size.width, size.height)
+                                      : Audio(trial.sample_format, 8000, trial.layout);
       inputs.push_back(
           NoiseClip(format, trial.lengths[inputs.empty() ? 0 : 1], inputs.size() + 1, 101));
       for (Frame& frame : inputs.back().frames) {

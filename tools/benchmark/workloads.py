@@ -89,6 +89,15 @@ WORKLOADS = [
 
     #
     # SLOT color
+    Workload(CATALOGUE, "colormatrix", "colormatrix=bt601:bt709", 400),
+    Workload(CATALOGUE, "colorbalance", "colorbalance=rs=0.1:bh=-0.1", 32, "rgb"),
+    Workload(CATALOGUE, "colortemperature", "colortemperature=4000:pl=1", 80, "rgb"),
+    Workload(CATALOGUE, "vibrance", "vibrance=0.4", 96, "rgb"),
+    Workload(CATALOGUE, "HDR to SDR",
+             "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc,"
+             "zscale=t=linear,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,"
+             "zscale=t=bt709:m=bt709:r=tv,format={yuv}", 24),
+    Workload(CATALOGUE, "GIF palette", "split[a][b];[a]palettegen[p];[b][p]paletteuse", 16),
 
     #
     # SLOT analysis

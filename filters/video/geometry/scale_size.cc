@@ -51,20 +51,25 @@ Scope ScaleSize::MakeScope() {
           {other("ref_pos", "main_pos"), &other_.position}};
 }
 
-void ScaleSize::AddOptions(Options& options) {
+void ScaleSize::AddSides(Options& options, std::string_view height_help) {
   options
       .Add("w|width", &width_text_,
            "The width, an expression like h; or, without h, a size such as hd720.")
       .Runtime();
   options
       .Add("h|height", &height_,
+height_help)
+      .Runtime();
+  options.Add("size|s", &size_, "The width and height together.");
+}
+
+void ScaleSize::AddOptions(Options& options) {
+  AddSides(options,
            basis_ == Basis::kMain
                ? "The height. 0 is the input's; -n keeps the shape, in a multiple of n. Naming rw, "
                  "rh or any ref_ variable adds a second input, which they describe."
                : "The height. 0 is the reference's; -n takes its shape, in a multiple of n. iw, ih "
-                 "and their kin describe the reference, and main_ variables the first input.")
-      .Runtime();
-  options.Add("size|s", &size_, "The width and height together.");
+                 "and their kin describe the reference, and main_ variables the first input.");
   options.AddChoice("force_original_aspect_ratio", &fit_,
                     {{"disable", Fit::kStretch},
                      {"decrease", Fit::kInside, "Fit inside the size given."},

@@ -1,10 +1,11 @@
-// The size that scale and scale2ref make: their options for it, and the expressions' variables.
+// The size that scale and its kin make: their options for it, and the expressions' variables.
 #pragma once
 
 #include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "fgraph/options.h"
 #include "video/geometry/geometry.h"
@@ -29,6 +30,8 @@ class ScaleSize {
   explicit ScaleSize(Basis basis);
 
   void AddOptions(Options& options);
+  // Only w, h and size.
+  void AddSides(Options& options, std::string_view height_help);
   // When the options have their values.
   absl::Status Init(const Options& options);
   // When a command has changed them.

@@ -7,49 +7,11 @@
 #include <hwy/foreach_target.h>
 
 #include "fgraph/simd-inl.h"
-#include "video/kernels/float_rows-inl.h"
+#include "video/color/kernels/rgb-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
 namespace {
-
-constexpr FloatTag kFloats;
-constexpr int kStep = kLanes<FloatTag>;
-
-// Of a positive number. Dividing its bits by 3 gives a guess, which Halley's method refines.
-HWY_INLINE Floats CubeRoot(Floats v) {
-  constexpr float kTwoThirdsOfBias = 709'921'088.0F;
-  const Floats bits = hn::ConvertTo(kFloats, hn::BitCast(hn::RebindToSigned<FloatTag>(), v));
-  Floats root = hn::BitCast(
-      kFloats, Truncate((bits * hn::Set(kFloats, 1.0F / 3)) + hn::Set(kFloats, kTwoThirdsOfBias)));
-  for (int i = 0; i < 2; ++i) {
-    const Floats cube = root * root * root;
-    root *= (cube + v + v) / (cube + cube + v);
-  }
-  return root;
-}
-
-// A colour that has no brightness measures 0 or less.
-HWY_INLINE Floats Brightness(Floats r, Floats g, Floats b, const ChannelMix& mix) {
-  const Floats unit = hn::Set(kFloats, 1 / mix.full_scale);
-  switch (mix.preserved) {
-    case Measure::kLightness:
-      return hn::Max(r, hn::Max(g, b)) + hn::Min(r, hn::Min(g, b));
-    case Measure::kLargest:
-      return hn::Max(r, hn::Max(g, b));
-    case Measure::kMean:
-      return (r + g + b + hn::Set(kFloats, 1)) * hn::Set(kFloats, 1.0F / 3);
-    case Measure::kSquares:
-      return hn::Sqrt((r * r) + (g * g) + (b * b)) * unit;
-    case Measure::kCubes: {
-      const Floats sum = (r * r * r) + (g * g * g) + (b * b * b);
-      const Floats least = hn::Set(kFloats, 1e-30F);  // Clear of denormals, which are slow.
-      return hn::IfThenElseZero(sum > least, CubeRoot(hn::Max(sum, least)) * unit);
-    }
-    default:
-      return r + g + b;
-  }
-}
 
 // What to multiply a colour of brightness `now` by, to give it the brightness that it had.
 HWY_INLINE Floats Correction(Floats before, Floats now, float full_scale) {
@@ -69,8 +31,9 @@ void Mix(Pixels pixels, ChannelMix mix) {
       for (int i = 1; i < kCount; ++i) out[c] += rounded(in[i] * hn::Set(kFloats, mix.gains[c][i]));
     }
     if (mix.preserved != Measure::kNone) {
-      const Floats factor = Correction(Brightness(in[0], in[1], in[2], mix),
-                                       Brightness(out[0], out[1], out[2], mix), mix.full_scale);
+      const Floats before = Brightness(in[0], in[1], in[2], mix.preserved, mix.full_scale);
+      const Floats now = Brightness(out[0], out[1], out[2], mix.preserved, mix.full_scale);
+      const Floats factor = Correction(before, now, mix.full_scale);
       for (int c = 0; c < 3; ++c) {
         const Floats shown =
             kWhole ? hn::Clamp(out[c], hn::Zero(kFloats), hn::Set(kFloats, mix.full_scale))
