@@ -4,9 +4,11 @@
 #include <deque>
 #include <limits>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "audio/backlog.h"
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
 #include "timing/frame_clock.h"
@@ -154,6 +156,7 @@ class SilenceRemove final : public Filter {
   }
 
   absl::Status Configure() override {
+    held_.emplace(input(), output());
     sums_ = MovingSums(input().format().channel_layout.channels, WindowSize());
     state_ = start_.periods > 0 ? State::kSkipping : State::kCopying;
     armed_ = state_ == State::kSkipping;
@@ -186,11 +189,8 @@ class SilenceRemove final : public Filter {
     } else {
       Drop(state_ == State::kStopped ? position_ : position_ - run_ - start_.margin_samples);
     }
-    held_.push_back(std::move(frame));
+    FGRAPH_RETURN_IF_ERROR(held_->Push(std::move(frame)));
     FGRAPH_RETURN_IF_ERROR(PushWhatIsKept());
-    if (!held_.empty()) {
-      FGRAPH_ASSIGN_OR_RETURN(held_.back(), input().Park(std::move(held_.back())));
-    }
     if (state_ == State::kStopped) input().Close();
     return absl::OkStatus();
   }
@@ -260,35 +260,24 @@ class SilenceRemove final : public Filter {
     kept_.back().end = decided_ = end;
   }
 
-  // Pushes views of the held frames, and lets go of those that are wholly decided.
+  // Pushes or forgets the held samples that are decided, as views of the frames that they came in.
   absl::Status PushWhatIsKept() {
-    while (!held_.empty()) {
-      Frame& frame = held_.front();
-      const std::int64_t end = held_from_ + frame.sample_count();
-      while (!kept_.empty() && kept_.front().begin < end) {
-        Span& span = kept_.front();
-        const std::int64_t stop = std::min(span.end, end);
-        FGRAPH_ASSIGN_OR_RETURN(frame, input().MakeReadable(std::move(frame)));
-        FGRAPH_RETURN_IF_ERROR(PushPart(frame, span.begin - held_from_, stop - span.begin));
-        span.begin = stop;
-        if (span.begin == span.end) kept_.pop_front();
+    for (std::int64_t at = position_ - held_->size(); at < decided_;) {
+      const Span next = kept_.empty() ? Span{decided_, decided_} : kept_.front();
+      const bool keep = at >= next.begin;
+      const auto count = static_cast<int>(
+          std::min<std::int64_t>((keep ? next.end : next.begin) - at, held_->contiguous()));
+      FGRAPH_ASSIGN_OR_RETURN(Frame part, held_->Take(count));
+      at += count;
+      if (!keep) continue;
+      if (at == next.end) kept_.pop_front();
+      if (timestamps_ == Timestamps::kWrite) {
+        part.info().pts =
+            AddTicks(first_pts_, RescaleTicks(pushed_, sample(), input().format().time_base));
       }
-      if (end > decided_) break;
-      held_from_ = end;
-      held_.pop_front();
+      pushed_ += count;
+      output().Push(std::move(part));
     }
-    return absl::OkStatus();
-  }
-
-  absl::Status PushPart(Frame& frame, std::int64_t first, std::int64_t count) {
-    Frame part = frame.Share();
-    FGRAPH_RETURN_IF_ERROR(part.CropSamples(static_cast<int>(first), static_cast<int>(count)));
-    const bool copy = timestamps_ == Timestamps::kCopy;
-    part.info().pts =
-        AddTicks(copy ? frame.info().pts : first_pts_,
-                 RescaleTicks(copy ? first : pushed_, sample(), input().format().time_base));
-    pushed_ += count;
-    output().Push(std::move(part));
     return absl::OkStatus();
   }
 
@@ -308,8 +297,7 @@ class SilenceRemove final : public Filter {
   bool armed_ = false;    // Whether such a run is a new period, or more of the last.
   int periods_ = 0;
 
-  std::deque<Frame> held_;
-  std::int64_t held_from_ = 0;
+  std::optional<Backlog> held_;  // The samples up to `position_`.
   std::int64_t decided_ = 0;
   std::deque<Span> kept_;
   std::int64_t first_pts_ = kNoTime;
