@@ -23,10 +23,11 @@ double Mirrored(double x, double (*half)(double)) {
   return x <= 0.5 ? half(2 * x) / 2 : 1 - (half(2 * (1 - x)) / 2);
 }
 
-// The logistic function is a hyperbolic tangent, here scaled to run from 0 to 1.
+// The logistic function, scaled to run from 0 to 1.
 double Logistic(double x) {
   constexpr double kSteepness = 0.787 / (1 - 0.787);
-  return 0.5 + (std::tanh(kSteepness * (x - 0.5)) / (2 * std::tanh(kSteepness / 2)));
+  const auto raw = [](double at) { return 1 / (1 + std::exp(kSteepness * (1 - (2 * at)))); };
+  return (raw(x) - raw(0)) / (raw(1) - raw(0));
 }
 
 // Replaces each share of the way through a fade by the curve's gain there.

@@ -44,8 +44,8 @@ absl::Status ParseValue(std::string_view text, Delays* delays) {
   *delays = {.text = std::string(text), .list = {}, .for_all = text.starts_with(kAll)};
   for (const std::string_view word : SplitList(text.substr(delays->for_all ? kAll.size() : 0))) {
     Delay& delay = delays->list.emplace_back();
-    const char* end = word.data() + word.size();
-    const auto [stop, error] = std::from_chars(word.data(), end, delay.amount);
+    const char* end = word.end();
+    const auto [stop, error] = std::from_chars(word.begin(), end, delay.amount);
     const std::string_view unit(stop, end);
     if (error != std::errc() || !(unit.empty() || unit == "ms" || unit == "s" || unit == "S")) {
       return Invalid("'", word, "' is not a delay; write milliseconds as 250, seconds as 1.5s or ",

@@ -87,7 +87,8 @@ class AudioLoop final : public Filter {
       return absl::OkStatus();
     }
     // The count ignores the rounding of timestamps, but after a real gap time must not run back.
-    if (kept_ == 0 || SubtractTicks(clock_.start(), now_) >= kRepeatFrameSamples) now_ = clock_.start();
+    if (kept_ == 0 || SubtractTicks(clock_.start(), now_) >= kRepeatFrameSamples)
+      now_ = clock_.start();
     FGRAPH_RETURN_IF_ERROR(Keep(frame, static_cast<int>(first)));
     now_ = AddTicks(now_, frame.sample_count());
     output().Push(std::move(frame));
@@ -123,7 +124,8 @@ class AudioLoop final : public Filter {
     PushCounted(std::move(frame));
     if (round_.empty() && next_ == section_.size()) {
       next_ = 0;
-      if (repeats_ > 0 && --repeats_ == 0) section_.clear();
+      if (repeats_ > 0) --repeats_;
+      if (repeats_ == 0) section_.clear();
     }
     return absl::OkStatus();
   }

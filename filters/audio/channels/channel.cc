@@ -27,9 +27,8 @@ std::optional<int> ChannelName::Find(ChannelLayout layout) const {
 
 absl::Status ParseValue(std::string_view text, ChannelName* name) {
   *name = {};
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, name->place);
-  if (error == std::errc() && stop == end && name->place >= 0) return absl::OkStatus();
+  const auto [stop, error] = std::from_chars(text.begin(), text.end(), name->place);
+  if (error == std::errc() && stop == text.end() && name->place >= 0) return absl::OkStatus();
   const int bit = av_channel_from_string(std::string(text).c_str());
   if (text.empty() || bit < 0 || bit >= 64) {
     return Invalid("'", text, "' is not a channel; give its number, from 0, or a speaker such as ",

@@ -21,8 +21,8 @@ struct Route {
 };
 
 absl::Status ParseValue(std::string_view text, Route* route) {
-  const char* end = text.data() + text.size();
-  const auto [dot, error] = std::from_chars(text.data(), end, route->input);
+  const char* end = text.end();
+  const auto [dot, error] = std::from_chars(text.begin(), end, route->input);
   const char* dash = std::find(dot, end, '-');
   if (error != std::errc() || dash == end || *dot != '.') {
     return Invalid("'", text, "' is not of the form INPUT.CHANNEL-CHANNEL, as in 0.0-FL|1.FR-FR");
