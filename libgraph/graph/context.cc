@@ -29,6 +29,24 @@ Context::Context(GraphOptions graph_options)
       store(std::make_shared<Store>(budget)),
       threads(std::clamp(options.threads > 0 ? options.threads : av_cpu_count(), 1, kMaxThreads)) {}
 
+Context::CancelWatch::CancelWatch(Context& context, std::function<void()> stop)
+    : context_(&context), stop_(std::move(stop)) {
+  const std::lock_guard lock(context.watch_mutex_);
+  context.watches_.push_back(&stop_);
+  if (context.cancelled) stop_();
+}
+
+Context::CancelWatch::~CancelWatch() {
+  const std::lock_guard lock(context_->watch_mutex_);
+  std::erase(context_->watches_, &stop_);
+}
+
+void Context::Cancel() {
+  const std::lock_guard lock(watch_mutex_);
+  cancelled = true;
+  for (const std::function<void()>* stop : watches_) (*stop)();
+}
+
 void Context::Log(LogLevel level, std::string_view message) {
   const std::lock_guard lock(log_mutex_);
   if (options.logger) {

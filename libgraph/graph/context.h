@@ -2,9 +2,11 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <string_view>
+#include <vector>
 
 #include "fgraph/graph.h"
 #include "frame/pool.h"
@@ -13,12 +15,30 @@
 
 namespace fgraph::internal {
 
+class Network;
 class Scheduler;
 class Store;
 
 class Context {
  public:
+  // While it lives, cancelling the graph calls `stop`, from any thread and perhaps more than once.
+  // That happens at once if the graph is cancelled already. `stop` must not call into the graph.
+  class CancelWatch {
+   public:
+    CancelWatch(Context& context, std::function<void()> stop);
+    CancelWatch(const CancelWatch&) = delete;
+    CancelWatch& operator=(const CancelWatch&) = delete;
+    ~CancelWatch();
+
+   private:
+    Context* context_;
+    std::function<void()> stop_;
+  };
+
   explicit Context(GraphOptions graph_options);
+
+  // Sets `cancelled`, and tells those who watch.
+  void Cancel();
 
   void Log(LogLevel level, std::string_view message);
 
@@ -33,11 +53,15 @@ class Context {
   const std::shared_ptr<Store> store;
   ThreadPool threads;
   std::atomic<bool> cancelled = false;
+  // Null for a filter that is made only to be described.
+  Network* network = nullptr;
   // Null until the graph is configured.
   Scheduler* scheduler = nullptr;
 
  private:
   std::mutex log_mutex_;
+  std::mutex watch_mutex_;
+  std::vector<const std::function<void()>*> watches_;
 };
 
 }  // namespace fgraph::internal

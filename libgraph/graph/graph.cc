@@ -4,6 +4,7 @@
 
 #include "base/shield.h"
 #include "base/suggest.h"
+#include "graph/command_targets.h"
 #include "graph/linker.h"
 #include "graph/network.h"
 #include "scheduler/scheduler.h"
@@ -12,15 +13,6 @@ namespace fgraph {
 
 using internal::Node;
 using internal::Quote;
-
-namespace {
-
-// Whether `name` is the node's full name, or what follows its '@'.
-bool IsCalled(const Node& node, std::string_view name) {
-  return node.name == name || node.name == Cat(node.type_name, "@", name);
-}
-
-}  // namespace
 
 class Graph::Impl {
  public:
@@ -68,26 +60,22 @@ class Graph::Impl {
     return network_.scheduler();
   }
 
-  absl::Status SendCommand(std::string_view filter, const internal::Command& command) const {
+  absl::Status SendCommand(std::string_view filter, const internal::Command& command,
+                           std::optional<Duration> at) const {
     FGRAPH_RETURN_IF_ERROR(scheduler().status());
-    std::vector<Node*> targets;
-    std::vector<std::string> names;
-    for (Node* node : network_.nodes()) {
-      if (node->type_name.empty() || node->name.starts_with(node->type_name + "@auto")) continue;
-      names.push_back(node->name);
-      if (!IsCalled(*node, filter) && node->type_name != filter) continue;
-      FGRAPH_RETURN_IF_ERROR(Rehearse(*node, command));
-      targets.push_back(node);
+    FGRAPH_ASSIGN_OR_RETURN(const std::vector<Node*> targets,
+                            FindTargets(network_.nodes(), filter, command.option));
+    for (const Node* node : targets) {
+      FGRAPH_ASSIGN_OR_RETURN(const auto rehearsal,
+                              internal::Rehearsal::Prepare(*node, command.option));
+      FGRAPH_RETURN_IF_ERROR(rehearsal.Try(command.value));
     }
-    if (targets.empty()) {
-      return Invalid("no filter is called ", Quote(filter), DidYouMean(filter, names));
-    }
-    for (Node* node : targets) node->Queue(command);
+    for (Node* node : targets) node->commands.Add(command, at ? at->microseconds : kNoTime);
     return absl::OkStatus();
   }
 
   void Cancel() {
-    network_.context().cancelled = true;
+    network_.context().Cancel();
     if (network_.scheduler() != nullptr) network_.scheduler()->Cancel();
   }
 
@@ -170,20 +158,6 @@ class Graph::Impl {
     return absl::OkStatus();
   }
 
-  // Tries a command on a spare filter of the same type, so that a typo cannot stop the graph.
-  absl::Status Rehearse(const Node& node, const internal::Command& command) const {
-    FGRAPH_RETURN_IF_ERROR(node.CheckSafe(command.option));
-    FGRAPH_ASSIGN_OR_RETURN(const auto spare, network_.registry().Make(node.type_name));
-    Options& options = Node::Of(*spare).options;
-    const Option* option = options.Find(command.option);
-    const bool forwarded = option == nullptr && node.vet();
-    const absl::Status status = forwarded ? node.vet()(command.option, command.value)
-                                          : options.Set(command.option, command.value);
-    if (!status.ok()) return Invalid(node.name, ": ", std::string(status.message()));
-    if (forwarded || (option != nullptr && option->info().runtime)) return absl::OkStatus();
-    return Invalid(node.name, ": option ", Quote(command.option), " cannot change while it runs");
-  }
-
   internal::Network network_;
   std::vector<Labelled> inputs_;
   std::vector<Labelled> outputs_;
@@ -223,7 +197,7 @@ absl::StatusOr<Flow> Graph::Run() {
 absl::Status Graph::SendCommand(std::string_view filter, std::string_view option,
                                 std::string_view value, std::optional<Duration> at) {
   return internal::Shielded(
-      [&] { return impl_->SendCommand(filter, {std::string(option), std::string(value), at}); });
+      [&] { return impl_->SendCommand(filter, {std::string(option), std::string(value)}, at); });
 }
 
 void Graph::Cancel() { impl_->Cancel(); }

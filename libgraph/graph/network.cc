@@ -55,7 +55,9 @@ absl::Status Cycle(const std::vector<Visit>& path, const Node& start) {
 }  // namespace
 
 Network::Network(Registry registry, GraphOptions options)
-    : registry_(std::move(registry)), context_(std::move(options)) {}
+    : registry_(std::move(registry)), context_(std::move(options)) {
+  context_.network = this;
+}
 
 Network::~Network() {
   if (scheduler_ != nullptr) scheduler_->Cancel();

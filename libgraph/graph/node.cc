@@ -225,24 +225,8 @@ absl::Status Node::Check(Recipe& recipe) const {
   return absl::OkStatus();
 }
 
-void Node::Queue(Command command) {
-  const std::lock_guard lock(commands_mutex_);
-  commands_.push_back(std::move(command));
-  has_commands_ = true;
-}
-
 absl::Status Node::RunCommands(double now) {
-  std::vector<Command> due;
-  {
-    const std::lock_guard lock(commands_mutex_);
-    const auto later = std::ranges::stable_partition(commands_, [&](const Command& command) {
-      // Half a microsecond allows for rounding in `now`.
-      return !command.at || now >= Seconds(command.at->microseconds, kMicroseconds) - 5e-7;
-    });
-    due.assign(commands_.begin(), later.begin());
-    commands_.erase(commands_.begin(), later.begin());
-    has_commands_ = !commands_.empty();
-  }
+  const std::vector<Command> due = commands.TakeDue(now);
   for (const Command& command : due) {
     FGRAPH_RETURN_IF_ERROR(options.Set(command.option, command.value));
   }
@@ -261,10 +245,12 @@ absl::Status Node::RunCommands(double now) {
 absl::StatusOr<Flow> Node::Request(int output) {
   Flow flow = Flow::kProgress;
   FGRAPH_RETURN_IF_ERROR(Guard([&] {
-    if (inlets.empty() && has_commands_) {
+    if (inlets.empty() && !commands.empty()) {
       const std::int64_t next = outlets[0]->next_time();
       FGRAPH_RETURN_IF_ERROR(
           RunCommands(next == kNoTime ? 0 : Seconds(next, outlets[0]->link->format.time_base)));
+    } else if (!commands.empty() && commands.Receive(*this, nullptr)) {
+      FGRAPH_RETURN_IF_ERROR(RunCommands(NAN));
     }
     requesting_ = true;
     const absl::StatusOr<Flow> answer = filter_->RequestFrame(output);
@@ -290,9 +276,11 @@ absl::Status Node::Deliver(int input, Frame frame) {
   if (checker_ != nullptr) checker_->Received(frame);
   return Guard([&] {
     Inlet& inlet = *inlets[input];
-    // The first input is the clock for commands, while it lasts.
-    if (has_commands_ && (input == 0 || inlets[0]->ended)) {
-      FGRAPH_RETURN_IF_ERROR(RunCommands(Seconds(frame.info().pts, inlet.link->format.time_base)));
+    if (!commands.empty()) {
+      commands.Receive(*this, &inlet);
+      // The first input is the clock for commands, while it lasts.
+      const std::int64_t now = input == 0 || inlets[0]->ended ? frame.info().pts : kNoTime;
+      FGRAPH_RETURN_IF_ERROR(RunCommands(Seconds(now, inlet.link->format.time_base)));
     }
     FGRAPH_ASSIGN_OR_RETURN(frame, inlet.Accept(std::move(frame)));
     return filter_->FilterFrame(input, std::move(frame));

@@ -2,16 +2,15 @@
 // to have its errors named and placed.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "description/parser.h"
 #include "fgraph/filter.h"
+#include "graph/command_queue.h"
 #include "graph/port.h"
 
 namespace fgraph::internal {
@@ -19,12 +18,6 @@ namespace fgraph::internal {
 class Checker;
 class Context;
 class Recipe;
-
-struct Command {
-  std::string option;
-  std::string value;
-  std::optional<Duration> at;
-};
 
 // A value of an option that OpensFile(). It need not be a path.
 struct NamedFile {
@@ -84,8 +77,6 @@ class Node {
   const Options::Handler& vet() const { return options.vet_; }
   // An error if the graph is `safe` and giving that option would open a file or load code.
   absl::Status CheckSafe(std::string_view option) const;
-  // Any thread may queue a command.
-  void Queue(Command command);
 
   // For services that cannot return an error: it is returned when the filter's method does.
   void Fail(absl::Status status) { failure_.Update(std::move(status)); }
@@ -106,6 +97,7 @@ class Node {
   int rank = 0;     // Every node ranks below those that it feeds.
   int ordinal = 0;  // Its place among the filters of its description.
   Options options;
+  CommandQueue commands;
   std::vector<NamedFile> files;
   // Nothing if it needs the whole stream, for that reason if it gave one.
   std::optional<Reach> reach;
@@ -136,10 +128,6 @@ class Node {
   absl::Status failure_;
   bool configured_ = false;
   bool requesting_ = false;
-
-  std::mutex commands_mutex_;
-  std::vector<Command> commands_;
-  std::atomic<bool> has_commands_ = false;
 };
 
 }  // namespace fgraph::internal

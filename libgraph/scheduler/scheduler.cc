@@ -468,7 +468,7 @@ void Scheduler::Enqueue(Task* task) {
 
 void Scheduler::Fail(absl::Status status) {
   status_.Update(std::move(status));
-  context_->cancelled = true;
+  context_->Cancel();
   context_->threads.WakeAll();
 }
 
