@@ -47,12 +47,18 @@ filter_files = [
   'routing/format.cc',
   'routing/null.cc',
   'routing/nullsink.cc',
+  'routing/sendcmd.cc',
   'routing/split.cc',
 
   # sources
+  'sources/aevalsrc.cc',
+  'sources/anoisesrc.cc',
   'sources/anullsrc.cc',
   'sources/color.cc',
+  'sources/movie.cc',
+  'sources/nullsrc.cc',
   'sources/sine.cc',
+  'sources/smptebars.cc',
   'sources/testsrc.cc',
 
   # timing
@@ -182,6 +188,7 @@ support_files = [
   'ofx/settings.cc',
 
   # routing
+  'routing/command_script.cc',
 
   # sources
 

@@ -108,6 +108,10 @@ suites = {
 
   #
   # SLOT files
+  'files': [
+    'filters/routing/sendcmd_test.cc',
+    'filters/sources/files_test.cc',
+  ],
 
   #
   # SLOT text

@@ -12,14 +12,16 @@ void CommandQueue::Add(Command command, std::int64_t at) {
   ++size_;
 }
 
-void CommandQueue::Send(const Command& command, const std::shared_ptr<Route>& route, const Node& node) {
+void CommandQueue::Send(const Command& command, const std::shared_ptr<Route>& route,
+                        const Node& node) {
   Route::Stop& stop = route->stops.at(&node);
   ++stop.passed;
   for (const Outlet* from : stop.onward) {
     if (!from->open()) continue;
     CommandQueue& queue = from->link->to->node->commands;
     const std::lock_guard lock(queue.mutex_);
-    queue.travelling_[from->link->to->index].push_back({command, route, stop.passed, from->frame_count});
+    queue.travelling_[from->link->to->index].push_back(
+        {command, route, stop.passed, from->frame_count});
     ++queue.size_;
   }
 }

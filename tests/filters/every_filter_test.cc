@@ -42,6 +42,12 @@ std::string Arguments(const std::string& name) {
 
       //
       // SLOT files
+      {"aevalsrc", "sin(999*t)|random(0)"},
+      {"amovie", "/proc/self/exe:f=s16le"},
+      {"anoisesrc", "c=pink:seed=1"},
+      {"asendcmd", "'0.02 volume volume 0.5',volume"},
+      {"movie", "/proc/self/exe:f=rawvideo:format_opts=video_size=33x17"},
+      {"sendcmd", "'0.04 lut c0 val/2',lut=negval"},
 
       //
       // SLOT text
