@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstring>
 #include <memory>
 #include <type_traits>
 #include <utility>
@@ -33,9 +34,8 @@ void Multiply(const Sample* in, const Sample* alpha, Sample* out, int width, Lev
   }
 }
 
-// What is opaque or wholly transparent stays as it is.
 template <class Sample>
-void Divide(const Sample* in, const Sample* alpha, Sample* out, int width, Levels levels) {
+void DivideRun(const Sample* in, const Sample* alpha, Sample* out, int width, Levels levels) {
   // Its quotients have the right whole parts, and unlike integers it divides in vectors.
   using Real = std::conditional_t<sizeof(Sample) == 1, float, double>;
   const int max = (1 << levels.depth) - 1;
@@ -51,6 +51,22 @@ void Divide(const Sample* in, const Sample* alpha, Sample* out, int width, Level
     const int value =
         static_cast<int>(static_cast<Real>(limited) * max / static_cast<Real>(divisor)) + zero;
     out[x] = static_cast<Sample>(std::min(std::max(value, 0), max));
+  }
+}
+
+// What is opaque or wholly transparent stays as it is, and that is most of a usual picture.
+template <class Sample>
+void Divide(const Sample* in, const Sample* alpha, Sample* out, int width, Levels levels) {
+  const auto max = static_cast<Sample>((1 << levels.depth) - 1);
+  for (int x = 0; x < width; x += kPaddedPixels) {
+    const int count = std::min(kPaddedPixels, width - x);
+    Sample partial = 0;
+    for (int i = x; i < x + count; ++i) partial |= std::min<Sample>(alpha[i], alpha[i] ^ max);
+    if (partial != 0) {
+      DivideRun(in + x, alpha + x, out + x, kPaddedPixels, levels);
+    } else {
+      std::memmove(out + x, in + x, kPaddedPixels * sizeof(Sample));
+    }
   }
 }
 

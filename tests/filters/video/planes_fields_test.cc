@@ -126,6 +126,13 @@ TEST(Unpremultiply, ClipsChroma) {
   EXPECT_EQ(Sample(out.frames[0], 2, 0, 0), 178);
 }
 
+TEST(Unpremultiply, KeepsWhatIsOpaqueOrClear) {
+  for (const int alpha : {0, 1023}) {
+    const auto picture = [&] { return Flat(AV_PIX_FMT_YUVA444P10, {9, 80, 900, alpha}); };
+    EXPECT_EQ(Digests(Filtered("unpremultiply=inplace=1", picture())), Digests(picture()));
+  }
+}
+
 TEST(Planes, ExplainTheirErrors) {
   const auto picture = [](int width) { return Pictures(AV_PIX_FMT_YUV444P, width, 4); };
   EXPECT_TRUE(FailsWith(RunGraph("extractplanes=y+r", picture(8)).status, {"both RGB and YUV"}));
