@@ -37,6 +37,7 @@ swscale = dependency('libswscale', include_type: 'system')
 swresample = dependency('libswresample', include_type: 'system')
 highway = dependency('libhwy', include_type: 'system')
 iconv = dependency('iconv')
+json = dependency('nlohmann_json', include_type: 'system')
 threads = dependency('threads')
 
 ofxhost = subproject('ofxhost')

@@ -42,6 +42,12 @@ suites = {
     'tools/streams_test.cc',
     'tools/times_test.cc',
   ],
+  'farm': [
+    'farm/farm_test.cc',
+  ],
+  'slurm': [
+    'farm/slurm_test.cc',
+  ],
   'untrusted': [
     '../tools/command/arguments.cc',
     '../tools/command/byte_size.cc',

@@ -8,9 +8,9 @@ namespace fgraph::openfx {
 
 using ofxhost::FloorFrame;
 
-Reach Reach::Of(const std::vector<ofxhost::Range>& now, const std::vector<ofxhost::Range>& next,
+Needs Needs::Of(const std::vector<ofxhost::Range>& now, const std::vector<ofxhost::Range>& next,
                 int margin) {
-  Reach reach;
+  Needs reach;
   // Ranges that come and go cannot be paired, so what the next frame wants is kept as well.
   const bool paired = now.size() == next.size();
   for (const ofxhost::Range& range : next) {
@@ -29,12 +29,12 @@ Reach Reach::Of(const std::vector<ofxhost::Range>& now, const std::vector<ofxhos
   return reach;
 }
 
-void Reach::Follow(std::int64_t frame, int margin) {
+void Needs::Follow(std::int64_t frame, int margin) {
   read_to = std::max(read_to, frame);
   keep_from = std::min(keep_from, frame - margin);
 }
 
-bool Reach::Keeps(std::int64_t frame) const {
+bool Needs::Keeps(std::int64_t frame) const {
   return frame >= keep_from || std::ranges::any_of(pinned, [&](Span span) {
            return frame >= span.first && frame <= span.last;
          });
@@ -45,7 +45,7 @@ void FrameWindow::Add(Frame frame) {
   slots_[count_++].frame = std::move(frame);
 }
 
-void FrameWindow::Retain(Reach reach) {
+void FrameWindow::Retain(Needs reach) {
   reach_ = std::move(reach);
   for (auto slot = slots_.begin();
        slot != slots_.end() && slot->first < std::min(reach_.keep_from, count_ - 1);) {

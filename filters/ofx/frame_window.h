@@ -13,7 +13,7 @@
 namespace fgraph::openfx {
 
 // Which frames to have, by their number in the stream.
-struct Reach {
+struct Needs {
   struct Span {
     std::int64_t first = 0;
     std::int64_t last = 0;
@@ -22,7 +22,7 @@ struct Reach {
   // `now` and `next` are the positions that an output frame, and the one after it, declare. Where
   // a range moves on, all from its start will be wanted; where it moves back, all before it too;
   // and where it stands still, only itself.
-  static Reach Of(const std::vector<ofxhost::Range>& now, const std::vector<ofxhost::Range>& next,
+  static Needs Of(const std::vector<ofxhost::Range>& now, const std::vector<ofxhost::Range>& next,
                   int margin);
 
   // Adds a frame, and all after it.
@@ -51,17 +51,19 @@ class FrameWindow {
 
   void Add(Frame frame);
   // Lets go of the frames outside `reach`, now and as they come. The latest is always kept.
-  void Retain(Reach reach);
+  void Retain(Needs reach);
 
   // Null if that frame has not come, or has gone.
   Slot* Find(std::int64_t frame);
   // How many have come.
   std::int64_t count() const { return count_; }
+  // How many have come since the earliest that it holds.
+  std::int64_t depth() const { return slots_.empty() ? 0 : count_ - 1 - slots_.begin()->first; }
   std::int64_t held() const { return std::ssize(slots_); }
 
  private:
   std::map<std::int64_t, Slot> slots_;
-  Reach reach_ = {.keep_from = 0, .pinned = {}};
+  Needs reach_ = {.keep_from = 0, .pinned = {}};
   std::int64_t count_ = 0;
 };
 

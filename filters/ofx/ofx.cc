@@ -262,6 +262,7 @@ absl::Status OfxFilter::Configure() {
   setup_.tile_width = settings_.tile.value_or(Size()).width;
   setup_.tile_height = settings_.tile.value_or(Size()).height;
   FGRAPH_ASSIGN_OR_RETURN(effect_, ofxhost::Effect::Create(setup_, *this, settings_.isolate));
+  DeclareReach(/*with_window=*/false);
   return ChooseOutput();
 }
 

@@ -64,11 +64,11 @@ class OfxFilter final : public Filter, private ofxhost::Environment {
   absl::Status ChooseOutput();
   absl::StatusOr<ofxhost::RectI> FrameAt(double time, const ofxhost::RectD& region) const;
 
-  bool FindsEnd(int source, const Reach& reach) const;
+  bool FindsEnd(int source, const Needs& reach) const;
   absl::Status CatchUp();
   bool follows_source() const;
   std::int64_t SourceFrame(int source, std::int64_t number) const;
-  absl::StatusOr<std::vector<Reach>> ReachOf(std::int64_t number);
+  absl::StatusOr<std::vector<Needs>> NeedsOf(std::int64_t number);
   bool Exists(std::int64_t number);
   absl::Status Produce(int count);
   absl::StatusOr<Frame> Render(std::int64_t number, const ofxhost::RectI& bounds);
@@ -78,6 +78,7 @@ class OfxFilter final : public Filter, private ofxhost::Environment {
                                         ofxhost::PixelFormat format);
   absl::StatusOr<bool> CheckMisses(bool rendered);
   bool disabled(std::int64_t number);
+  void DeclareReach(bool with_window);
   void Emit(Frame frame, int top_line);
 
   std::shared_ptr<Library> library_;
@@ -96,7 +97,7 @@ class OfxFilter final : public Filter, private ofxhost::Environment {
   std::int64_t next_ = 0;  // The number of the next output frame, which is its effect time.
   std::int64_t origin_ = 0;
   std::deque<Change> changes_;
-  std::deque<std::vector<Reach>> reaches_;  // From next_ on.
+  std::deque<std::vector<Needs>> needs_;  // From next_ on.
   bool slow_ = false;
   bool rows_downward_ = false;  // As the plugin sees the first input.
 

@@ -1,6 +1,7 @@
 // Reads as far as the plugin needs, and has it render.
 #include <algorithm>
 #include <chrono>
+#include <climits>
 #include <cmath>
 
 #include "fgraph/limits.h"
@@ -158,7 +159,7 @@ absl::Status OfxFilter::FilterFrame(int input_index, Frame frame) {
   if (input_index == 0)
     rows_downward_ = own == taken && frame.plane(0).stride > 0 && !settings_.positive_rows;
   // Those that are being rendered are only passing through.
-  if (lane.window.held() > std::ssize(reaches_)) {
+  if (lane.window.held() > std::ssize(needs_)) {
     FGRAPH_ASSIGN_OR_RETURN(frame, input(input_index).Park(std::move(frame)));
   }
   lane.window.Add(std::move(frame));
@@ -171,7 +172,7 @@ absl::Status OfxFilter::FilterFrame(int input_index, Frame frame) {
 
 // Whether a frame with that reach is the first to come to the input's end. The plugin hears of the
 // end then and no sooner, however far the threads have had the filter read.
-bool OfxFilter::FindsEnd(int source, const Reach& reach) const {
+bool OfxFilter::FindsEnd(int source, const Needs& reach) const {
   return input(source).ended() && !setup_.sources[source].frame_count &&
          lanes_[source].window.count() <= reach.read_to;
 }
@@ -186,7 +187,7 @@ absl::Status OfxFilter::CatchUp() {
                                      ? FieldOf(first->frame.info().field_order, source.height - 1)
                                      : source.field_order;
     changed |= std::exchange(source.field_order, order) != order;
-    if (!reaches_.empty() && FindsEnd(i, reaches_[0][i])) {
+    if (!needs_.empty() && FindsEnd(i, needs_[0][i])) {
       source.frame_count = lanes_[i].window.count();
       changed = true;
     }
@@ -204,20 +205,20 @@ absl::Status OfxFilter::CatchUp() {
     std::ranges::replace(setup_.params, value.name, value, &ofxhost::ParamValue::name);
     changed = true;
   }
-  if (changed) reaches_.clear();
+  if (changed) needs_.clear();
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::vector<Reach>> OfxFilter::ReachOf(std::int64_t number) {
+absl::StatusOr<std::vector<Needs>> OfxFilter::NeedsOf(std::int64_t number) {
   const auto time = static_cast<double>(number);
   FGRAPH_ASSIGN_OR_RETURN(const auto now, effect_->FramesNeeded(time));
   FGRAPH_ASSIGN_OR_RETURN(const auto next, effect_->FramesNeeded(time + 1));
   if (now.size() != lanes_.size() || next.size() != lanes_.size())
     return Failed("the plugin's process is garbled");
   const int margin = description_.temporal || options().given("host.margin") ? settings_.margin : 0;
-  std::vector<Reach> reaches;
+  std::vector<Needs> reaches;
   for (int i = 0; i < input_count(); ++i) {
-    Reach& reach = reaches.emplace_back(Reach::Of(now[i], next[i], margin));
+    Needs& reach = reaches.emplace_back(Needs::Of(now[i], next[i], margin));
     if (setup_.sources[i].frame_count &&
         static_cast<double>(reach.read_to - *setup_.sources[i].frame_count) > kEndlessDomain) {
       return Invalid(
@@ -241,7 +242,7 @@ bool OfxFilter::Exists(std::int64_t number) {
   if (domain && domain->max < kEndlessDomain) return number <= ofxhost::FloorFrame(domain->max);
   // A domain may lack an end only because another input has yet to show its own.
   for (int i = 1; domain && i < input_count(); ++i) {
-    if (!setup_.sources[i].frame_count && reaches_[number - next_][i].read_to >= 0) return true;
+    if (!setup_.sources[i].frame_count && needs_[number - next_][i].read_to >= 0) return true;
   }
   if (setup_.context != ofxhost::Context::kRetimer)
     return SourceFrame(0, number) < count || !input().ended();
@@ -262,21 +263,23 @@ absl::StatusOr<Flow> OfxFilter::RequestFrame(int /*output*/) {
     if (lanes_[i].window.count() == 0 && !input(i).ended()) return input(i).Request();
   }
   FGRAPH_RETURN_IF_ERROR(CatchUp());
-  const int batch = slow_ && effect_->concurrent() ? thread_count() : 1;
+  // It keeps nothing of a frame but the frame, so whether to render depends on the output alone.
+  DeclareReach(/*with_window=*/false);
+  const int batch = slow_ && !skimming() && effect_->concurrent() ? thread_count() : 1;
   int count = 0;
   for (; count < batch && (changes_.empty() || next_ + count < changes_.front().frame); ++count) {
-    if (std::ssize(reaches_) == count) {
-      FGRAPH_ASSIGN_OR_RETURN(std::vector<Reach> reach, ReachOf(next_ + count));
-      reaches_.push_back(std::move(reach));
+    if (std::ssize(needs_) == count) {
+      FGRAPH_ASSIGN_OR_RETURN(std::vector<Needs> reach, NeedsOf(next_ + count));
+      needs_.push_back(std::move(reach));
     }
-    for (int i = 0; count == 0 && i < input_count(); ++i) lanes_[i].window.Retain(reaches_[0][i]);
+    for (int i = 0; count == 0 && i < input_count(); ++i) lanes_[i].window.Retain(needs_[0][i]);
     const bool over = setup_.duration && !Exists(next_ + count);
     for (int i = 0; i < input_count() && !over; ++i) {
-      if (lanes_[i].window.count() <= reaches_[count][i].read_to && !input(i).ended())
+      if (lanes_[i].window.count() <= needs_[count][i].read_to && !input(i).ended())
         return input(i).Request();
     }
     bool news = false;
-    for (int i = 0; i < input_count(); ++i) news = news || FindsEnd(i, reaches_[count][i]);
+    for (int i = 0; i < input_count(); ++i) news = news || FindsEnd(i, needs_[count][i]);
     if (news && count == 0) return Flow::kProgress;
     if (news || !Exists(next_ + count)) break;
   }
@@ -307,7 +310,7 @@ absl::StatusOr<bool> OfxFilter::CheckMisses(bool rendered) {
                     "' without declaring it, and it is not held; set host.margin to ",
                     std::abs(lost - SourceFrame(i, next_)), " or more");
     }
-    reaches_[0][i].read_to = std::max(reaches_[0][i].read_to, ahead);
+    needs_[0][i].read_to = std::max(needs_[0][i].read_to, ahead);
     again = again || ahead >= 0;
   }
   return again;
@@ -339,6 +342,9 @@ absl::Status OfxFilter::Produce(int count) {
     if (same != nullptr && bounds[k] == project_frame_ &&
         same->frame.shape().pixel_format == output().format().pixel_format) {
       frames[k] = same->frame.Share();
+    } else if (skimming()) {
+      frames[k] = output().NewFrame(
+          {output().format().pixel_format, bounds[k].width(), bounds[k].height()});
     } else {
       to_render.push_back(k);
     }
@@ -414,9 +420,21 @@ void OfxFilter::Emit(Frame frame, int top_line) {
   }
   if (output().layout().gray()) info.color = {};
   info.field_order = OrderOf(effect_->preferences().field_order, top_line);
+  DeclareReach(/*with_window=*/true);
   output().Push(std::move(frame));
   ++next_;
-  reaches_.pop_front();
+  needs_.pop_front();
+}
+
+// A plugin may fetch any frame that is held, declared or not.
+void OfxFilter::DeclareReach(bool with_window) {
+  if (effect_->preferences().sequential == 1) {
+    return NeedWholeStream(
+        Cat("the plugin ", description_.id.identifier, " must render its frames in order"));
+  }
+  std::int64_t depth = 0;
+  for (const Lane& lane : lanes_) depth = std::max(depth, with_window ? lane.window.depth() : 0);
+  SetReach({.before = static_cast<int>(std::min<std::int64_t>(depth, INT_MAX))});
 }
 
 absl::Status OfxFilter::Finish() { return effect_->EndSequence(); }

@@ -12,6 +12,7 @@ namespace {
 class Format final : public Filter {
  public:
   Format() {
+    SetReach({});
     AddInput({.min_perms = Perms::kNone});
     AddOutput();
     options().Add("pix_fmts", &formats_, "The pixel formats to allow.");

@@ -7,6 +7,7 @@ namespace {
 class Null final : public Filter {
  public:
   explicit Null(MediaType type) {
+    SetReach({});
     AddInput({.type = type, .min_perms = Perms::kNone});
     AddOutput({.type = type});
   }

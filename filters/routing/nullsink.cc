@@ -6,7 +6,10 @@ namespace {
 
 class NullSink final : public Filter {
  public:
-  explicit NullSink(MediaType type) { AddInput({.type = type}); }
+  explicit NullSink(MediaType type) {
+    SetReach({});
+    AddInput({.type = type});
+  }
 };
 
 }  // namespace

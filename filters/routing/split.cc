@@ -9,6 +9,7 @@ namespace {
 class Split final : public Filter {
  public:
   explicit Split(MediaType type) {
+    SetReach({});
     AddInput({.type = type});
     options().Add("outputs", &outputs_, "How many outputs.").Range(1, kMaxPads);
   }

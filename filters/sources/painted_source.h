@@ -12,6 +12,8 @@ namespace fgraph {
 // size is cut down to whole chroma samples.
 class PaintedSource : public VideoSource {
  protected:
+  PaintedSource() { SetReach({}); }
+
   absl::Status QueryFormats(FormatQuery& query) override {
     query.SetAll(PixelFormatsWhere(Paint::Supports));
     return absl::OkStatus();

@@ -25,6 +25,7 @@ namespace {
 class Concat final : public Filter {
  public:
   Concat() {
+    SetReach({});
     options().Add("n", &segments_, "How many segments.").Range(1, kMaxPads);
     options().Add("v", &video_streams_, "How many video streams each has.").Range(0, kMaxPads);
     options().Add("a", &audio_streams_, "How many audio streams each has.").Range(0, kMaxPads);

@@ -15,6 +15,7 @@ namespace {
 class Fps final : public Filter {
  public:
   Fps() {
+    SetReach({.after = 1});
     AddInput({.min_perms = Perms::kRead | Perms::kPreserve | Perms::kReuse});
     AddOutput();
     options().Add("fps", &rate_, "Frames a second.");

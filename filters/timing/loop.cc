@@ -22,6 +22,7 @@ class Loop final : public Filter {
   Loop() {
     AddInput();
     AddOutput();
+    SetReach({});
     options()
         .Add("loop", &repeats_, "How many times to repeat the section; -1 for ever.")
         .Range(-1, std::numeric_limits<int>::max());
@@ -92,6 +93,7 @@ class Loop final : public Filter {
   // Pushes one frame of the section again.
   void Repeat() {
     if (next_ == 0) delay_ = AddTicks(delay_, SubtractTicks(clock_.end(), section_start_));
+    SetReach({.before = static_cast<int>(section_.size() - 1 - next_)});
     // On the last round the frames are given away, so that they can be written without a copy.
     Push(repeats_ == 1 ? std::move(section_[next_]) : section_[next_].Share());
     if (++next_ < section_.size()) return;
@@ -99,6 +101,7 @@ class Loop final : public Filter {
     if (repeats_ > 0) --repeats_;
     if (repeats_ != 0) return;
     section_.clear();
+    SetReach({});
     if (!time_) gap_ = clock_.end();
   }
 

@@ -59,7 +59,9 @@ class Reverser : public Filter {
 // The pictures change places, and the times stay where they were.
 class VideoReverser final : public Reverser {
  public:
-  VideoReverser() : Reverser(MediaType::kVideo) {}
+  VideoReverser() : Reverser(MediaType::kVideo) {
+    NeedWholeStream("its first picture is its input's last");
+  }
 
  private:
   struct Time {

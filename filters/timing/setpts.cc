@@ -25,6 +25,7 @@ double WallClockMicroseconds() {
 class SetPts final : public Filter {
  public:
   explicit SetPts(MediaType type) {
+    SetReach({});
     AddInput({.type = type, .min_perms = Perms::kNone});
     AddOutput({.type = type});
     options().Add("expr", &expression_, "The new timestamp, in ticks of the time base.").Runtime();

@@ -11,6 +11,7 @@ namespace {
 class SetTimeBase final : public Filter {
  public:
   explicit SetTimeBase(MediaType type) {
+    SetReach({});
     AddInput({.type = type, .min_perms = Perms::kNone});
     AddOutput({.type = type});
     options().Add("expr|tb", &expression_, "The new time base, in seconds.");

@@ -16,6 +16,7 @@ namespace {
 class Trim final : public Filter {
  public:
   explicit Trim(MediaType type) : audio_(type == MediaType::kAudio) {
+    SetReach({});
     AddInput({.type = type});
     AddOutput({.type = type});
     const std::string_view item = audio_ ? "sample" : "frame";

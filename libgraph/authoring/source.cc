@@ -33,7 +33,8 @@ absl::StatusOr<Flow> VideoSource::RequestFrame(int /*output*/) {
     output().End(number);
     return Flow::kEnd;
   }
-  FGRAPH_ASSIGN_OR_RETURN(Frame frame, Generate(number));
+  FGRAPH_ASSIGN_OR_RETURN(
+      Frame frame, skimming() ? absl::StatusOr<Frame>(output().NewFrame()) : Generate(number));
   frame.info().pts = number;
   frame.info().duration = 1;
   frame.info().key_frame = true;

@@ -4,6 +4,8 @@
 #include <limits>
 #include <numeric>
 
+#include "graph/node.h"
+
 namespace fgraph {
 namespace {
 
@@ -19,6 +21,7 @@ Rational CommonTimeBase(Rational a, Rational b) {
 }  // namespace
 
 SyncFilter::SyncFilter() {
+  internal::Node::Of(*this).frames_held = 1;
   AddOutput();
   options()
       .AddChoice("eof_action", &eof_action_,

@@ -19,6 +19,8 @@ constexpr std::int64_t kSliceBytes = std::int64_t{192} << 10;
 // More slices than threads, so that one that comes late still takes a share.
 constexpr int kSlicesPerThread = 4;
 constexpr int kSliceRows = 16;
+// A stream may change its size with every frame.
+constexpr std::size_t kMostBlanks = 32;
 
 }  // namespace
 
@@ -78,6 +80,20 @@ void Context::Copy(const Frame& from, WritableFrame& to) {
   ParallelRows(rows, static_cast<std::int64_t>(VisibleBytes(from)) / rows,
                [&](int begin, int end) { CopyRows(from, to, begin, end); });
   to.info() = from.info();
+}
+
+absl::StatusOr<Frame> Context::Blank(const FrameShape& shape) {
+  const std::lock_guard lock(blanks_mutex_);
+  const auto found = std::ranges::find(blanks_, shape, &Frame::shape);
+  if (found != blanks_.end()) return found->Share();
+  if (blanks_.size() == kMostBlanks) blanks_.erase(blanks_.begin());
+  FGRAPH_ASSIGN_OR_RETURN(WritableFrame blank, pool->Allocate(shape));
+  for (int p = 0; p < blank.plane_count(); ++p) {
+    const Plane plane = blank.mutable_plane(p);
+    for (int y = 0; y < plane.height; ++y) std::fill_n(plane.row(y), plane.row_bytes, 0);
+  }
+  std::ranges::fill(blank.mutable_palette(), 0);
+  return blanks_.emplace_back(std::move(blank)).Share();
 }
 
 }  // namespace fgraph::internal

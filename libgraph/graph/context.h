@@ -46,6 +46,8 @@ class Context {
   void ParallelRows(int rows, std::int64_t bytes_per_row, absl::FunctionRef<void(int, int)> body);
   // Copies the samples and info of `from` to a frame of the same shape.
   void Copy(const Frame& from, WritableFrame& to);
+  // A shared picture of zeros.
+  absl::StatusOr<Frame> Blank(const FrameShape& shape);
 
   const GraphOptions options;
   const Budget budget;
@@ -62,6 +64,8 @@ class Context {
   std::mutex log_mutex_;
   std::mutex watch_mutex_;
   std::vector<const std::function<void()>*> watches_;
+  std::mutex blanks_mutex_;
+  std::vector<Frame> blanks_;
 };
 
 }  // namespace fgraph::internal

@@ -17,6 +17,7 @@ class Tee final : public Filter {
  public:
   explicit Tee(MediaType type) {
     AddInput({.type = type});
+    SetReach({});
     Node::Of(*this).role = {.tee = true, .early = true};
   }
 };
@@ -169,6 +170,31 @@ absl::Status Network::Settle() {
   }
   negotiator.ReportLosses(order);
   return absl::OkStatus();
+}
+
+absl::StatusOr<Node*> Network::Graft(std::unique_ptr<Filter> filter, std::string name,
+                                     const std::vector<Outlet*>& sources,
+                                     const std::vector<Inlet*>& users) {
+  Node& node = Adopt(std::move(filter), std::move(name));
+  for (const auto& outlet : node.outlets) {
+    Inlet& user = *users.at(outlet->index);
+    outlet->link->format = user.link->format;
+    user.link->to = nullptr;
+    Join(*outlet, user);
+  }
+  for (const auto& inlet : node.inlets) Join(*sources.at(inlet->index), *inlet);
+  FGRAPH_RETURN_IF_ERROR(node.Configure());
+  return &node;
+}
+
+void Network::Prune(absl::FunctionRef<bool(const Node&)> unwanted) {
+  std::erase_if(nodes_, [&](const Node* node) {
+    if (!unwanted(*node)) return false;
+    for (const auto& inlet : node->inlets) {
+      if (inlet->link->to == inlet.get()) inlet->link->to = nullptr;
+    }
+    return true;
+  });
 }
 
 absl::Status Network::Start() {

@@ -44,6 +44,14 @@ class Network {
   // Negotiates and configures what was added since the last call. Every input must be linked; an
   // output that is not gets the format that suits its filter, and can be linked later.
   absl::Status Settle();
+  // Once it is settled: adds one of the framework's own filters, whose inputs take over the links
+  // from `sources`, and whose outputs take the place of whatever fed `users`, in the same formats.
+  absl::StatusOr<Node*> Graft(std::unique_ptr<Filter> filter, std::string name,
+                              const std::vector<Outlet*>& sources,
+                              const std::vector<Inlet*>& users);
+  // Leaves out the nodes that pass `unwanted`, which must feed no others. They are never called
+  // again, not even to finish.
+  void Prune(absl::FunctionRef<bool(const Node&)> unwanted);
   // Settles, and hands the network to a scheduler. It cannot change after this.
   absl::Status Start();
   // Null before Start().

@@ -45,6 +45,10 @@ Wait TakeRoom(Room& room, const Frame& frame) {
 absl::StatusOr<WritableFrame> Port::Copy(const Frame& frame,
                                          absl::StatusOr<WritableFrame> memory) const {
   if (!memory.ok()) return memory;
+  if (node->skimming()) {
+    memory->info() = frame.info();
+    return memory;
+  }
   node->context().Copy(frame, *memory);
   ++link->copies;
   return memory;
@@ -152,6 +156,8 @@ absl::Status Outlet::Push(Frame frame) {
   if (frame.type() != type()) return Failed("a frame of ", frame.type(), " was pushed as ", type());
   ++frame_count;
   if (closed) return absl::OkStatus();
+  if (tap && type() == MediaType::kVideo) tap(frame);
+  if (frame_count <= link->first_wanted) return SendBlank(frame);
   if (Store::IsParked(frame)) {
     FGRAPH_ASSIGN_OR_RETURN(frame, Unpark(std::move(frame)));
   }
@@ -172,6 +178,15 @@ absl::Status Outlet::Push(Frame frame) {
   }
   if (conformer_ == nullptr) conformer_ = std::make_unique<Conformer>(*this);
   return SendAll(conformer_->Convert(frame));
+}
+
+absl::Status Outlet::SendBlank(const Frame& like) {
+  const bool fits = Fits(like);
+  FGRAPH_ASSIGN_OR_RETURN(
+      Frame blank, node->context().Blank(fits ? like.shape() : FrameShape::Of(link->format)));
+  blank.info() = like.info();
+  if (!fits) blank.info().color = link->format.color;
+  return Send(std::move(blank));
 }
 
 absl::Status Outlet::End(std::int64_t time) {
@@ -209,6 +224,7 @@ absl::Status Outlet::Send(Frame frame) {
   frame.Restrict(~spec.rej_perms | Perms::kPreserve);
 
   Stamp(frame);
+  if (tap && type() != MediaType::kVideo) tap(frame);
   const FrameInfo& info = frame.info();
   const StreamFormat& format = link->format;
   if (info.pts != kNoTime) {

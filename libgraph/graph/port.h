@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -121,12 +122,15 @@ class Outlet final : public Port {
   OutputSpec spec;
   // With Yield::kPending: the filter has a kernel in hand, so no frame passes it unchanged.
   bool always_pending = false;
+  // Sees each frame that is pushed: a picture as it was given, and sound once it fits the link.
+  std::function<void(Frame&)> tap;
   std::vector<Frame> outbox;
   Room room;
 
  private:
   bool Fits(const Frame& frame) const;
   bool CanPassPending(const Frame& frame) const;
+  absl::Status SendBlank(const Frame& like);
   void Stamp(Frame& frame) const;
   absl::Status Send(Frame frame);
   absl::StatusOr<Frame> Park(Frame frame, Wait wait);

@@ -336,7 +336,7 @@ absl::StatusOr<Outlet*> InputFile::Decode(AVStream& stream) {
   FGRAPH_ASSIGN_OR_RETURN(Outlet * packets, Packets(stream));
   Pipeline line(*network_, *packets);
   FGRAPH_RETURN_IF_ERROR(line.Append(std::move(decoder), NameOf(stream)));
-  return &line.end();
+  return lanes_[stream.index].decoder = &line.end();
 }
 
 absl::Status InputFile::CheckOptions() const {

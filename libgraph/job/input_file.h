@@ -37,6 +37,10 @@ class InputFile {
   // Where the stream's frames come out, or its packets. They may be linked any number of times.
   absl::StatusOr<Outlet*> Frames(AVStream& stream);
   absl::StatusOr<Outlet*> Packets(AVStream& stream);
+  // The decoder's own output, before -ss and turning. Use it or Frames(), and this only once.
+  absl::StatusOr<Outlet*> Decode(AVStream& stream);
+  // That output, or null if there is none.
+  Outlet* decoder(const AVStream& stream) const { return lanes_[stream.index].decoder; }
   // What -r gives, if it is there.
   absl::StatusOr<std::optional<FrameRate>> ForcedRate(AVStream& stream);
   // With its options, but not open.
@@ -63,6 +67,7 @@ class InputFile {
   struct Lane {
     Outlet* generated = nullptr;  // By a description.
     Outlet* packets = nullptr;
+    Outlet* decoder = nullptr;
     Outlet* frames = nullptr;
     bool decoded = false;
     std::optional<DisplayMatrix> orientation = std::nullopt;
@@ -77,7 +82,6 @@ class InputFile {
   absl::Status ReadOptions(const JobSpec& job);
   absl::Status SetClock(const JobSpec& job);
   absl::Status AddThrottle(Pipeline& line, const AVStream& stream) const;
-  absl::StatusOr<Outlet*> Decode(AVStream& stream);
 
   Network* network_;
   std::string url_;

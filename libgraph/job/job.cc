@@ -4,10 +4,7 @@
 
 #include "base/c_locale.h"
 #include "base/shield.h"
-#include "graph/network.h"
-#include "job/output_file.h"
-#include "job/protection.h"
-#include "job/sources.h"
+#include "job/assembly.h"
 #include "scheduler/scheduler.h"
 
 namespace fgraph {
@@ -31,43 +28,17 @@ std::optional<double> FractionRead(const internal::Sources& sources) {
 
 }  // namespace
 
-class Job::Impl {
+class Job::Impl : public internal::Assembly {
  public:
-  Impl(Registry registry, GraphOptions options)
-      : network(std::move(registry), std::move(options)), sources(network) {}
-
-  absl::Status Open(const JobSpec& spec);
-
-  internal::Network network;
-  internal::Sources sources;
-  std::vector<internal::OutputFile> outputs;
+  using Assembly::Assembly;
 };
-
-absl::Status Job::Impl::Open(const JobSpec& spec) {
-  if (spec.outputs.empty()) return Invalid("there is no output file");
-  if (spec.start_at_zero && !spec.copy_timestamps) {
-    return Invalid("-start_at_zero needs -copyts; without that, every input starts at zero");
-  }
-  FGRAPH_RETURN_IF_ERROR(sources.AddInputs(spec));
-  for (const std::string& graph : spec.graphs) FGRAPH_RETURN_IF_ERROR(sources.AddGraph(graph));
-  for (int i = 0; i < std::ssize(spec.outputs); ++i) {
-    FGRAPH_ASSIGN_OR_RETURN(outputs.emplace_back(), AddOutputFile(network, sources, spec, i));
-  }
-  FGRAPH_RETURN_IF_ERROR(sources.CheckAllUsed());
-  for (const internal::Node* node : network.nodes()) {
-    if (!node->role.endpoint) continue;
-    return node->Explain(
-        Invalid("it exchanges frames with an application, and has no place among files"));
-  }
-  FGRAPH_RETURN_IF_ERROR(internal::CheckNothingIsLost(spec, network));
-  return network.Start();
-}
 
 absl::StatusOr<Job> Job::Open(Registry registry, const JobSpec& spec, GraphOptions options) {
   const internal::CLocale locale;
   return internal::Shielded([&]() -> absl::StatusOr<Job> {
     auto impl = std::make_unique<Impl>(std::move(registry), std::move(options));
-    FGRAPH_RETURN_IF_ERROR(impl->Open(spec));
+    FGRAPH_RETURN_IF_ERROR(impl->Build(spec));
+    FGRAPH_RETURN_IF_ERROR(impl->network.Start());
     return Job(std::move(impl));
   });
 }
@@ -77,14 +48,8 @@ Job::Job(Job&& other) noexcept = default;
 Job& Job::operator=(Job&& other) noexcept = default;
 Job::~Job() = default;
 
-// No old file is replaced until every new one is whole.
 absl::Status Job::Run() {
-  return internal::Shielded([&] {
-    FGRAPH_RETURN_IF_ERROR(impl_->network.scheduler()->Run().status());
-    absl::Status status;
-    for (const internal::OutputFile& file : impl_->outputs) status.Update(file.muxer->Commit());
-    return status;
-  });
+  return internal::Shielded([&] { return impl_->Run(); });
 }
 
 void Job::Stop() { impl_->network.scheduler()->Drain(); }

@@ -162,6 +162,20 @@ absl::Status AddReport(const std::string& url, const JobSpec& spec, Roles& roles
 
 }  // namespace
 
+std::vector<std::string> FilesRead(const JobSpec& spec, const Network* network) {
+  std::vector<std::string> paths;
+  const auto add = [&](const FileSpec& file) {
+    std::ranges::move(FilesOf(file, STDIN_FILENO), std::back_inserter(paths));
+  };
+  std::ranges::for_each(spec.inputs, add);
+  for (std::size_t i = 0; network != nullptr && i < network->nodes().size(); ++i) {
+    for (const auto& [url, written] : network->nodes()[i]->files) {
+      if (!written) add({url});
+    }
+  }
+  return paths;
+}
+
 absl::Status CheckNothingIsLost(const JobSpec& spec, const Network& network) {
   Roles roles;
   for (const FileSpec& input : spec.inputs) {

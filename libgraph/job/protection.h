@@ -10,4 +10,7 @@ namespace fgraph::internal {
 // file; and, without `overwrite`, an output that exists.
 absl::Status CheckNothingIsLost(const JobSpec& spec, const Network& network);
 
+// The local files that the job's inputs, and its filters if there is a `network`, may read.
+std::vector<std::string> FilesRead(const JobSpec& spec, const Network* network = nullptr);
+
 }  // namespace fgraph::internal

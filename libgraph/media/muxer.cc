@@ -52,7 +52,7 @@ absl::Status Muxer::Check(int code) const {
   return code >= 0 ? absl::OkStatus() : CheckAV(code, Cat("cannot write '", url_, "'"));
 }
 
-absl::Status Muxer::Configure() {
+bool Muxer::endless() const {
   bool endless = false;
   bool limited = false;
   for (int i = 0; i < input_count(); ++i) {
@@ -60,11 +60,15 @@ absl::Status Muxer::Configure() {
         endless || (input(i).format().endless && !(cuts_sparse_ && IsSparse(*lanes_[i].stream)));
     limited = limited || lanes_[i].frame_limit;
   }
+  return endless && !limited;
+}
+
+absl::Status Muxer::Configure() {
   std::error_code ignored;
   const bool on_disk = !path_.empty() && !std::filesystem::is_other(path_, ignored);
   const bool grows = (file_->oformat->flags & AVFMT_NOFILE) == 0 ||
                      (IsFormat(*file_, "image2") && av_filename_number_test(path_.c_str()) != 0);
-  if (endless && !limited && on_disk && grows) {
+  if (endless() && on_disk && grows) {
     Log(LogLevel::kWarning,
         "a stream never ends, so the file will grow until the job is stopped; -t or -shortest "
         "ends it");

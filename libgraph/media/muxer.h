@@ -33,6 +33,12 @@ class Muxer final : public Filter {
   // Has the subtitles and other sparse streams end with the last of the rest.
   void CutSparseStreams() { cuts_sparse_ = true; }
 
+  bool cuts_sparse() const { return cuts_sparse_; }
+  const AVStream& stream(int input) const { return *lanes_[input].stream; }
+  std::optional<std::int64_t> frame_limit(int input) const { return lanes_[input].frame_limit; }
+  // Once the inputs have their formats: whether it is known to go on until the job is stopped.
+  bool endless() const;
+
   // Gives the file its name. Call it once the graph has run to its end.
   absl::Status Commit();
 

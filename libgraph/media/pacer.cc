@@ -21,6 +21,7 @@ Pacer::Pacer(Settings settings) : settings_(std::move(settings)) {
   AddInput(
       {.min_perms = constant() ? Perms::kRead | Perms::kPreserve | Perms::kReuse : Perms::kRead});
   AddOutput();
+  SetReach({.before = 1});
 }
 
 Rational Pacer::ChooseRate() const {

@@ -22,6 +22,7 @@ class PendingFile {
 
   // What to open to write it.
   const std::string& url() const { return url_; }
+  std::string path() const { return url_.substr(url_.find(':') + 1); }
   absl::Status Commit();
 
  private:

@@ -12,6 +12,8 @@ namespace fgraph::internal {
 // how far any encoder has read ahead. Sound is cut to the sample.
 class Shortest final : public Filter {
  public:
+  Shortest() { SetReach({}); }
+
   // Adds an input and an output, and returns their index.
   int AddStream(MediaType type);
 

@@ -9,6 +9,7 @@ namespace fgraph::internal {
 Throttle::Throttle(MediaType type, std::shared_ptr<Pace> pace) : pace_(std::move(pace)) {
   AddInput({.type = type});
   AddOutput({.type = type});
+  SetReach({});
   Node::Of(*this).role.waits_for_clock = true;
 }
 

@@ -11,6 +11,7 @@ namespace fgraph::internal {
 TimeWindow::TimeWindow(MediaType type, const Settings& settings) : settings_(settings) {
   AddInput({.type = type, .min_perms = Perms::kNone});
   AddOutput({.type = type});
+  SetReach({});
 }
 
 absl::Status TimeWindow::Configure() {

@@ -102,6 +102,12 @@ absl::Status SetCpuFlags(const std::string& value, Arguments& arguments) {
   return absl::OkStatus();
 }
 
+template <std::optional<int> Arguments::* kCount>
+absl::Status SetCount(const std::string& value, Arguments& arguments) {
+  FGRAPH_RETURN_IF_ERROR(ParseValue(value, &(arguments.*kCount)));
+  return arguments.*kCount > 0 ? absl::OkStatus() : Invalid("it must be 1 or more");
+}
+
 absl::Status SetSafe(const std::string& /*value*/, Arguments& arguments) {
   arguments.graph.safe = true;
   return absl::OkStatus();
@@ -167,6 +173,10 @@ constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
      SetUrl<&Arguments::graph_url>},
     {"profile_filters", "", "End with each filter's time, frames, copies and peak queue.",
      SetFlag<&Arguments::profile>},
+    {"chunks", "COUNT", "For farm plan: how many pieces to cut the job into.",
+     SetCount<&Arguments::chunks>},
+    {"jobs", "COUNT", "For farm local and farm submit: how many chunks to render at once.",
+     SetCount<&Arguments::jobs>},
     {"nostdin|hide_banner", "", "Always so: there are no questions and no banner.", AlreadySo},
     {"filters", "", "List the filters.", SetAction<Action::kListFilters>},
     {"ofx_plugins", "", "List the OpenFX plugins, and those that cannot be loaded.",
@@ -215,7 +225,7 @@ class Parser {
       }
     }
     if (arguments_->action != Action::kRun) return absl::OkStatus();
-    if (arguments_->job.outputs.empty()) {
+    if (arguments_->job.outputs.empty() && arguments_->needs_output) {
       return Invalid("there is no output file; to discard the result, end with: -f null -");
     }
     if (arguments_->explain && arguments_->profile) {
@@ -226,6 +236,8 @@ class Parser {
       output.options.insert(output.options.begin(), defaults.begin(), defaults.end());
     }
     if (pending_.empty()) return absl::OkStatus();
+    if (!arguments_->needs_output)
+      return Invalid("-", pending_[0].name, " belongs to a job, and goes with farm plan");
     return Invalid("-", pending_[0].name,
                    " comes after the last file; an option goes before the file that it is for");
   }

@@ -34,6 +34,9 @@ struct Arguments {
   bool explain = false;
   bool profile = false;
   std::vector<std::string> cpu_flags;  // Each -cpuflags, to be applied in turn.
+  std::optional<int> chunks;
+  std::optional<int> jobs;
+  bool needs_output = true;  // Set it before parsing.
   GraphOptions graph;
   JobSpec job;
   std::vector<FileOption> for_every_output;

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "command/arguments.h"
+#include "command/farm.h"
 #include "command/manual.h"
 #include "fgraph/ofx.h"
 
@@ -28,6 +29,12 @@ std::string Entry(std::string_view term, std::string_view text) {
   return lines + line + "\n";
 }
 
+std::string FarmHelp() {
+  std::string text = "To render one job on many machines, put one of these after fgraph:\n";
+  for (const HelpEntry& entry : FarmEntries()) text += Entry(entry.term, entry.text);
+  return text;
+}
+
 std::string Usage() {
   std::string text =
       Cat("usage: fgraph ", kSynopsis,
@@ -37,7 +44,7 @@ std::string Usage() {
   for (const HelpEntry& entry : GlobalOptionEntries()) text += Entry(entry.term, entry.text);
   text += "\nOptions of the next file. STREAMS is a specifier such as v, a or a:1.\n";
   for (const HelpEntry& entry : FileOptionEntries()) text += Entry(entry.term, entry.text);
-  return text;
+  return text + "\n" + FarmHelp();
 }
 
 // For the shell's completion: a line for each spelling, with any argument.
@@ -150,6 +157,7 @@ absl::StatusOr<std::string> Help(const Registry& registry, std::string_view topi
   constexpr std::string_view kPlugin = "ofx=";
   if (topic.empty() || topic == "long" || topic == "full") return Usage();
   if (topic == "options") return OptionList();
+  if (topic == "farm") return FarmHelp();
   if (topic == "man") return ManualPage(registry);
   if (topic.starts_with(kPlugin)) return DescribeOfxPlugin(topic.substr(kPlugin.size()));
   if (!topic.starts_with(kFilter))

@@ -2,28 +2,26 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <new>
 #include <string>
-#include <system_error>
 #include <vector>
 
 #include "absl/strings/match.h"
 #include "command/arguments.h"
 #include "command/console.h"
-#include "command/cpu_flags.h"
 #include "command/explain.h"
+#include "command/farm.h"
 #include "command/graph_file.h"
 #include "command/help.h"
 #include "command/monitor.h"
 #include "command/report.h"
+#include "command/set_up.h"
 #include "command/signals.h"
 #include "fgraph/builtin.h"
 #include "fgraph/job.h"
 #include "fgraph/ofx.h"
-#include "fgraph/text_file.h"
 
 extern "C" {
 #include <libavcodec/avcodec.h>
@@ -35,12 +33,6 @@ namespace {
 
 constexpr int kJobFailed = 1;
 constexpr int kCommandIsWrong = 2;
-
-absl::Status Print(const absl::StatusOr<std::string>& text) {
-  if (!text.ok() || (std::fputs(text->c_str(), stdout) >= 0 && std::fflush(stdout) == 0))
-    return text.status();
-  return Failed("cannot write to the standard output: ", std::generic_category().message(errno));
-}
 
 std::string Version() {
   const auto line = [](std::string_view library, unsigned version) {
@@ -71,9 +63,6 @@ absl::StatusOr<Job> OpenJob(Arguments& arguments) {
     ProtectStandardOutput(**url);
     if (!alone) arguments.job.reports.push_back(**url);
   }
-  arguments.graph.logger = [](LogLevel level, std::string_view text) {
-    Console::Get().Log(level, text);
-  };
   FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job, arguments.graph));
   Console::Get().Release();
   if (const std::optional<std::string>& url = arguments.graph_url) {
@@ -119,12 +108,11 @@ absl::Status RunJob(Arguments& arguments) {
 
 absl::Status Run(const std::vector<std::string>& words) {
   if (words.empty()) return Invalid("nothing to do; fgraph -h shows how to use it");
+  if (words[0] == "farm") return RunFarm(std::span(words).subspan(1));
   Arguments arguments;
-  const auto read = [](const std::string& path) { return ReadTextFile(path); };
-  const absl::Status parsed = ParseArguments(words, read, arguments);
-  Console::Get().Configure(arguments.log);
-  FGRAPH_RETURN_IF_ERROR(parsed);
-  for (const std::string& flags : arguments.cpu_flags) FGRAPH_RETURN_IF_ERROR(LimitCpuFlags(flags));
+  FGRAPH_RETURN_IF_ERROR(SetUp(words, arguments));
+  if (arguments.chunks || arguments.jobs)
+    return Invalid(arguments.chunks ? "-chunks" : "-jobs", " is for a farm; see fgraph -h farm");
   switch (arguments.action) {
     case Arguments::Action::kHelp:
       return Print(Help(BuiltinFilters(), arguments.help_topic));

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
+#include "command/farm.h"
 #include "command/help.h"
 
 namespace fgraph::command {
@@ -108,7 +109,7 @@ absl::StatusOr<std::string> ManualPage(const Registry& registry) {
   }
   return Cat(kHead, TextLine(kSynopsis), kDescription, ".SH OPTIONS\n",
              Entries(GlobalOptionEntries()), ".SH FILE OPTIONS\n", Entries(FileOptionEntries()),
-             kGraphs, Entries(filters), kTail);
+             ".SH FARMS\n", Entries(FarmEntries()), kGraphs, Entries(filters), kTail);
 }
 
 }  // namespace fgraph::command

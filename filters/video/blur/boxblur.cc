@@ -17,6 +17,7 @@ namespace {
 class BoxBlur final : public FrameFilter {
  public:
   BoxBlur() {
+    SetReach({});
     input().spec().min_perms = Perms::kNone;
     output().spec().yield = Yield::kPending;
     for (Group* group : {&luma_, &chroma_, &alpha_}) {

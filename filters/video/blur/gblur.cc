@@ -23,6 +23,7 @@ double Gain(double sigma, int steps) {
 class GaussianBlur final : public FrameFilter {
  public:
   GaussianBlur() {
+    SetReach({});
     options()
         .Add("sigma", &sigma_, "The standard deviation of the blur, in samples.")
         .Range(0, 1024)

@@ -46,6 +46,7 @@ std::string ToString(const AngleOption& option) { return option.angle->expressio
 class Hue final : public FrameFilter {
  public:
   Hue() {
+    SetReach({});
     input().spec().min_perms = Perms::kNone;
     output().spec().yield = Yield::kPending;
     options().Add("h", &degrees_, "The angle by which hues turn, in degrees.").Runtime();

@@ -84,6 +84,7 @@ kernels::FieldRows MissingRow::Neighbors(const Offsets& offsets) const {
 Deinterlacer::Deinterlacer() {
   output().spec().yield = Yield::kPending;
   SetWindow(1, 1);
+  SetReach({.before = 1, .after = 1});
   // ffmpeg evaluates `enable` as a frame arrives, which is when it filters the one before.
   SetEnableOffset(1);
 }

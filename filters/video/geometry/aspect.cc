@@ -17,6 +17,7 @@ enum class Aspect : std::uint8_t { kSample, kDisplay };
 class SetAspect final : public Filter {
  public:
   explicit SetAspect(Aspect aspect) : aspect_(aspect) {
+    SetReach({});
     AddInput({.min_perms = Perms::kNone});
     AddOutput();
     options().Add(aspect == Aspect::kSample ? "sar|ratio|r" : "dar|ratio|r", &text_,

@@ -12,6 +12,7 @@ namespace {
 class Crop final : public Filter {
  public:
   Crop() {
+    SetReach({});
     // A scale with eval=frame before it makes a zoom. As in ffmpeg, in_w and in_h stay the link's.
     AddInput({.resizing = Resizing::kByFilters});
     AddOutput({.may_vary = true});

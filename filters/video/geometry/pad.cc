@@ -38,6 +38,7 @@ struct Span {
 class PadPicture final : public Filter {
  public:
   PadPicture() {
+    SetReach({});
     AddInput();
     AddOutput();
     options().Add("width|w", &width_, "The width of the canvas; 0 for the input's.");

@@ -95,6 +95,7 @@ double Extent(double side, double other_side, double radians) {
 class Rotate final : public FrameFilter {
  public:
   Rotate() {
+    SetReach({});
     scope_.Define("rotw", [this](double angle) { return Extent(in_.width, in_.height, angle); });
     scope_.Define("roth", [this](double angle) { return Extent(in_.height, in_.width, angle); });
     options().Add("angle|a", &angle_, "Radians clockwise, worked out for each frame.").Runtime();

@@ -12,6 +12,7 @@ namespace {
 class Transpose final : public FrameFilter {
  public:
   Transpose() {
+    SetReach({});
     options()
         .AddChoice("dir", &direction_,
                    {{"cclock_flip", 0, "Anticlockwise, then upside down."},

@@ -5,6 +5,9 @@ namespace fgraph {
 namespace {
 
 class FlipVertically final : public FrameFilter {
+ public:
+  FlipVertically() { SetReach({}); }
+
  private:
   absl::Status QueryFormats(FormatQuery& query) override {
     // A Bayer mosaic upside down would be another format.

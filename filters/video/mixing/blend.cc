@@ -140,6 +140,12 @@ class Blender {
   // Whether Blend() writes on the top frame.
   bool writes() const { return !formulas_.empty(); }
 
+  // Whether a formula carries anything from one sample to the next, and so from frame to frame.
+  bool remembers() {
+    return std::ranges::any_of(
+        formulas_, [&](const auto& formula) { return KeepsState({&formula.second, &sample_}); });
+  }
+
   // `top` came by `pad`. `n` and `t` are for expressions.
   absl::StatusOr<Frame> Blend(const InputPad& pad, Frame top, Frame bottom, std::int64_t n,
                               double t) {
@@ -211,6 +217,7 @@ class Blend final : public SyncFilter {
   absl::Status OptionsChanged() override {
     blender_.Configure(input().layout());
     input().spec().in_place = blender_.writes();
+    blender_.remembers() ? NeedWholeStream(kKeepsState) : SetReach({});
     return absl::OkStatus();
   }
 
@@ -243,6 +250,7 @@ class TemporalBlend final : public Filter {
   absl::Status OptionsChanged() override {
     blender_.Configure(input().layout());
     input().spec().in_place = blender_.writes();
+    blender_.remembers() ? NeedWholeStream(kKeepsState) : SetReach({.before = 1});
     return absl::OkStatus();
   }
 

@@ -73,6 +73,7 @@ int ToPixel(double position, int chroma_shift) {
 class Overlay final : public SyncFilter {
  public:
   Overlay() {
+    SetReach({});
     const InputPad main = AddSyncedInput({.name = "main", .in_place = true}, kMain);
     AddSyncedInput({.name = "overlay", .resizing = Resizing::kAny}, kSecondary).MatchColor(main);
     options().Add("x", &x_expression_, "The overlay's left edge; NaN hides it.").Runtime();

@@ -84,13 +84,18 @@ void EvaluateInOrder(const PlaneFormula& formula, int max, ConstPlane a, ConstPl
   }
 }
 
+std::optional<BatchExpression> Compile(const PlaneFormula& formula) {
+  const SampleVariables& at = *formula.variables;
+  const BatchExpression::Input inputs[] = {{&at.x}, {&at.y, /*uniform=*/true}, {&at.a}, {&at.b}};
+  return BatchExpression::Compile(*formula.expression, inputs, formula.functions);
+}
+
 template <class Sample>
 void Evaluate(const PlaneFormula& formula, int max, ConstPlane a, ConstPlane b, Plane out,
               const RowSharer& share) {
   const Expression& expression = *formula.expression;
   const SampleVariables& at = *formula.variables;
-  const BatchExpression::Input inputs[] = {{&at.x}, {&at.y, /*uniform=*/true}, {&at.a}, {&at.b}};
-  const auto program = BatchExpression::Compile(expression, inputs, formula.functions);
+  const std::optional<BatchExpression> program = Compile(formula);
   if (!program) return EvaluateInOrder<Sample>(formula, max, a, b, out);
 
   if (sizeof(Sample) == 1 && !expression.Uses(&at.x) && !expression.Uses(&at.y) &&
@@ -113,6 +118,8 @@ absl::Status CheckSameSize(const InputPad& first, const InputPad& second) {
   return Invalid("its second input is ", second.format().size(), " but its first is ", size,
                  "; put scale=", size.width, ":", size.height, " before the second");
 }
+
+bool KeepsState(const PlaneFormula& formula) { return !Compile(formula); }
 
 void EvaluatePlane(const PlaneFormula& formula, const PixelLayout& layout, ConstPlane a,
                    ConstPlane b, Plane out, const RowSharer& share) {

@@ -32,6 +32,10 @@ struct PlaneFormula {
   BatchExpression::Functions functions = {};  // Likewise.
 };
 
+// Whether one evaluation may depend on another, as with random().
+bool KeepsState(const PlaneFormula& formula);
+inline constexpr std::string_view kKeepsState = "its formula keeps state from sample to sample";
+
 // Sets each sample of `out`, which may be `a`, to the formula's value. Integers are rounded toward
 // zero and wrap round. An expression that keeps state sees the samples in order, on one thread.
 void EvaluatePlane(const PlaneFormula& formula, const PixelLayout& layout, ConstPlane a,

@@ -169,6 +169,8 @@ class Xfade final : public Filter {
     }
     for (int i = 0; i < 2; ++i) clocks_[i] = FrameClock(input(i).format(), time_base());
     output().mutable_format().endless = input(1).format().endless;
+    const bool remembers = number_ == kCustom && KeepsState({&expression_, &sample_, functions_});
+    remembers ? NeedWholeStream(kKeepsState) : SetReach({});
     return absl::OkStatus();
   }
 
@@ -254,10 +256,10 @@ class Xfade final : public Filter {
 
   void MakeField(Pattern pattern, Size size) {
     field_ = std::make_shared<transitions::Field>(pattern, size);
-    // A level takes about as long as moving so many bytes.
-    constexpr std::int64_t kCost = 64;
-    ParallelRows(size.height, kCost * size.width,
-                 [&](int begin, int end) { field_->Fill(begin, end); });
+    constexpr int kBand = 16;
+    ParallelFor((size.height + kBand - 1) / kBand, [&](int band) {
+      field_->Fill(band * kBand, std::min((band + 1) * kBand, size.height));
+    });
   }
 
   // A picture with the info of `like`, made of `layers` from the bottom up.

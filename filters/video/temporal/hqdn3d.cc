@@ -43,6 +43,7 @@ Falloff FalloffOf(double strength) {
 class Denoise3d final : public Filter {
  public:
   Denoise3d() {
+    NeedWholeStream("each picture is made from the last result");
     AddInput();
     AddOutput({.yield = Yield::kNew});
     const auto add = [&](std::string_view name, double* strength, std::string_view help) {
