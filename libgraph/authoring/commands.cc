@@ -34,7 +34,7 @@ Route RouteTo(const Node& target) {
 struct RemoteOption::Impl {
   struct Target {
     Node* node = nullptr;
-    internal::Rehearsal rehearsal;
+    internal::CommandTrial rehearsal;
     bool downstream = false;
     // Found when first needed, as forks may yet be inserted after the sender is configured.
     std::shared_ptr<Route> route = nullptr;
@@ -58,7 +58,7 @@ absl::StatusOr<RemoteOption> RemoteOption::Find(const Filter& sender, std::strin
   impl->sender = &from;
   impl->option = option;
   for (Node* node : nodes) {
-    FGRAPH_ASSIGN_OR_RETURN(auto rehearsal, internal::Rehearsal::Prepare(*node, option));
+    FGRAPH_ASSIGN_OR_RETURN(auto rehearsal, internal::CommandTrial::Prepare(*node, option));
     const bool downstream = node != &from && RouteTo(*node).stops.contains(&from);
     impl->targets.push_back({node, std::move(rehearsal), downstream});
   }

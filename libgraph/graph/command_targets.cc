@@ -39,24 +39,24 @@ absl::StatusOr<std::vector<Node*>> FindTargets(const std::vector<Node*>& nodes,
                  hint.empty() ? Cat("; there are ", Enumerate(names)) : hint);
 }
 
-absl::StatusOr<Rehearsal> Rehearsal::Prepare(const Node& node, std::string_view option) {
+absl::StatusOr<CommandTrial> CommandTrial::Prepare(const Node& node, std::string_view option) {
   FGRAPH_RETURN_IF_ERROR(node.CheckSafe(option));
   const Option* declared = node.options.Find(option);
   if (declared == nullptr && node.vet()) {
-    Rehearsal forwarded(node, option, nullptr);
+    CommandTrial forwarded(node, option, nullptr);
     if (absl::IsNotFound(node.vet()(option, "0"))) return forwarded.Try("0");
     return forwarded;
   }
 
   FGRAPH_ASSIGN_OR_RETURN(auto spare, node.context().network->registry().Make(node.type_name));
-  Rehearsal rehearsal(node, option, std::move(spare));
+  CommandTrial rehearsal(node, option, std::move(spare));
   if (declared != nullptr && declared->info().runtime) return rehearsal;
   // The filter's own answer says what is wrong with such a name.
   if (declared == nullptr || declared->info().refused) FGRAPH_RETURN_IF_ERROR(rehearsal.Try("0"));
   return Invalid(node.name, ": option ", Quote(option), " cannot change while it runs");
 }
 
-absl::Status Rehearsal::Try(std::string_view value) const {
+absl::Status CommandTrial::Try(std::string_view value) const {
   const absl::Status status = spare_ != nullptr ? Node::Of(*spare_).options.Set(option_, value)
                                                 : node_->vet()(option_, value);
   return status.ok() ? status : Invalid(node_->name, ": ", std::string(status.message()));

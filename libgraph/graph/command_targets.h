@@ -20,15 +20,15 @@ absl::StatusOr<std::vector<Node*>> FindTargets(const std::vector<Node*>& nodes,
 
 // Tries values of one option on a spare filter of the same type, so that a typo cannot stop the
 // graph.
-class Rehearsal {
+class CommandTrial {
  public:
   // An error if no command could change that option.
-  static absl::StatusOr<Rehearsal> Prepare(const Node& node, std::string_view option);
+  static absl::StatusOr<CommandTrial> Prepare(const Node& node, std::string_view option);
 
   absl::Status Try(std::string_view value) const;
 
  private:
-  Rehearsal(const Node& node, std::string_view option, std::unique_ptr<Filter> spare)
+  CommandTrial(const Node& node, std::string_view option, std::unique_ptr<Filter> spare)
       : node_(&node), option_(option), spare_(std::move(spare)) {}
 
   const Node* node_;

@@ -67,7 +67,7 @@ class Graph::Impl {
                             FindTargets(network_.nodes(), filter, command.option));
     for (const Node* node : targets) {
       FGRAPH_ASSIGN_OR_RETURN(const auto rehearsal,
-                              internal::Rehearsal::Prepare(*node, command.option));
+                              internal::CommandTrial::Prepare(*node, command.option));
       FGRAPH_RETURN_IF_ERROR(rehearsal.Try(command.value));
     }
     for (Node* node : targets) node->commands.Add(command, at ? at->microseconds : kNoTime);
