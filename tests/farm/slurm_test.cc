@@ -116,11 +116,8 @@ TEST_F(Slurm, AKilledWorkerIsMadeGoodBySubmittingAgain) {
     fgraph farm submit "$folder" -partition render --cpus-per-task 2 --time=5 --hold
     squeue -h -o '%j %P %c %l %E'
     mkfifo "$folder/chunk-0003.part"
-    array=$(squeue -h -n fgraph-chunk -o %F)
-    scontrol release "$array" "$(squeue -h -n fgraph-join -o %i)"
-    running() { squeue -h -j "${array}_3" -o %t | grep -qx R; }
-    await running
-    await scancel --batch --signal=KILL "${array}_3"
+    scontrol release "$(squeue -h -n fgraph-chunk -o %F)" "$(squeue -h -n fgraph-join -o %i)"
+    await pkill -KILL -f "farm run $PWD/.* 3$"
     await finished
     rm "$folder/chunk-0003.part"
     fgraph farm status "$folder")sh"));
