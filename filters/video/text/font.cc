@@ -132,7 +132,8 @@ absl::StatusOr<const GlyphBitmap*> Font::Render(unsigned glyph, int border) {
 
 absl::StatusOr<GlyphBitmap> Font::Rasterize(unsigned glyph, int border) {
   // Only an outline can be grown.
-  const int flags = border == 0 ? load_flags_ : (load_flags_ & ~FT_LOAD_RENDER) | FT_LOAD_NO_BITMAP;
+  const auto outline = static_cast<int>((load_flags_ & ~FT_LOAD_RENDER) | FT_LOAD_NO_BITMAP);
+  const int flags = border == 0 ? load_flags_ : outline;
   OwnedGlyph shape;
   FGRAPH_RETURN_IF_ERROR(Check(FT_Load_Glyph(face_.get(), glyph, flags), "load a glyph of"));
   FGRAPH_RETURN_IF_ERROR(Check(FT_Get_Glyph(face_->glyph, &shape.handle), "load a glyph of"));

@@ -12,9 +12,11 @@
 
 #include "fgraph/status.h"
 
+// NOLINTBEGIN(readability-identifier-naming): these are FreeType's and HarfBuzz's.
 struct FT_FaceRec_;
 struct FT_LibraryRec_;
 struct hb_font_t;
+// NOLINTEND(readability-identifier-naming)
 
 namespace fgraph {
 

@@ -239,7 +239,8 @@ class Reader {
       std::string event = part->ass;
       if (memory_ == nullptr) {
         FGRAPH_ASSIGN_OR_RETURN(event, ToUtf8(std::move(event)));
-        if ((cue_bytes_ += event.size()) > kMaxSubtitleBytes) return TooLong();
+        cue_bytes_ += event.size();
+        if (cue_bytes_ > kMaxSubtitleBytes) return TooLong();
       }
       result_.cues.push_back({std::move(event), Rescale(subtitle.pts, kMicroseconds, {1, 1000}),
                               subtitle.end_display_time});

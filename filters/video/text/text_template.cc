@@ -184,6 +184,7 @@ absl::StatusOr<Function> FunctionOf(const Call& call) {
   const auto* found = std::ranges::find(kFunctions, call.words[0], &Function::name);
   if (found == kFunctions.end()) {
     std::vector<std::string> names;
+    names.reserve(kFunctions.size());
     for (const Function& function : kFunctions) names.emplace_back(function.name);
     return Invalid("%{", call.words[0], "} is not a function", DidYouMean(call.words[0], names));
   }
