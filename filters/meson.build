@@ -312,6 +312,7 @@ optional = {
 
 declarations = []
 calls = []
+left_out = []
 optional_libraries = []
 foreach feature, part : optional
   found = []
@@ -328,7 +329,7 @@ foreach feature, part : optional
   else
     needed = ', '.join(part['libraries'])
     foreach name : part['filters']
-      calls += f'  registry.AddMissing("@name@", "this fgraph was built without it; install @needed@ and build with -D@feature@=enabled");'
+      left_out += f'  registry.AddMissing("@name@", "this fgraph was built without it; install @needed@ and build with -D@feature@=enabled");'
     endforeach
   endif
 endforeach
@@ -344,12 +345,16 @@ endforeach
 builtin = configure_file(
   input: 'builtin.cc.in',
   output: 'builtin.cc',
-  configuration: {'DECLARATIONS': '\n'.join(declarations), 'CALLS': '\n'.join(calls)},
+  configuration: {
+    'DECLARATIONS': '\n'.join(declarations),
+    'CALLS': '\n'.join(calls),
+    'LEFT_OUT': '\n'.join(left_out),
+  },
 )
 
 filters = library(
   'fgraph-filters',
-  [builtin, filter_files, support_files],
+  [builtin, 'ffmpeg_names.cc', filter_files, support_files],
   cpp_pch: precompile ? 'pch/filters.h' : [],
   include_directories: [filters_public, filters_private],
   dependencies: [libgraph_dep, avcodec, avformat, highway, optional_libraries, ofxhost.get_variable('ofxhost_dep')],
