@@ -244,7 +244,9 @@ class Mix final : public Filter {
 }  // namespace
 
 void RegisterAmix(Registry& registry) {
-  registry.Add<Mix>("amix", "Mix several audio streams into one.");
+  registry.Add<Mix>("amix", "Mix several audio streams into one.")
+      .Example("[0:a][1:a]amix=duration=first:weights='1 0.25'",
+               "Mix the second sound quietly under the first.");
 }
 
 }  // namespace fgraph

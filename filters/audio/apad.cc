@@ -107,7 +107,8 @@ class AudioPad final : public Filter {
 }  // namespace
 
 void RegisterApad(Registry& registry) {
-  registry.Add<AudioPad>("apad", "Add silence to the end of the audio.");
+  registry.Add<AudioPad>("apad", "Add silence to the end of the audio.")
+      .Example("apad=whole_dur=10", "Add silence until the sound is ten seconds long.");
 }
 
 }  // namespace fgraph

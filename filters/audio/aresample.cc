@@ -116,8 +116,12 @@ class Resample final : public Filter {
 }  // namespace
 
 void RegisterAresample(Registry& registry) {
-  registry.Add<Resample>(
-      "aresample", "Convert the sample rate, format and layout; takes libswresample's options.");
+  registry
+      .Add<Resample>("aresample",
+                     "Convert the sample rate, format and layout; takes libswresample's options.")
+      .Example("aresample=48000", "Convert to 48 kHz.")
+      .Example("aresample=async=1:first_pts=0",
+               "Fill gaps with silence, so that the sound keeps to its timestamps.");
 }
 
 }  // namespace fgraph

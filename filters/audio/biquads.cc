@@ -243,25 +243,38 @@ class DesignedBiquad final : public BiquadFilter {
 
 void RegisterBiquads(Registry& registry) {
   const auto add = [&](std::string_view name, Response response, double hertz, double width,
-                       std::string_view summary, double sharpness = 1) {
-    registry.Add<DesignedBiquad>(
+                       std::string_view summary, double sharpness = 1) -> Registry::Entry& {
+    return registry.Add<DesignedBiquad>(
         name, summary,
         BiquadSpec{.response = response, .hertz = hertz, .width = width, .sharpness = sharpness});
   };
   using enum Response;
-  add("allpass", kAllPass, 3000, 0.707, "Turn the phase about a frequency, at an even gain.");
-  add("bandpass", kBandPass, 3000, 0.5, "Keep a band of frequencies.");
-  add("bandreject", kBandReject, 3000, 0.5, "Remove a band of frequencies.");
-  add("equalizer", kPeak, 0, 1, "Boost or cut a band of frequencies.");
-  add("highpass", kHighPass, 3000, 0.707, "Remove low frequencies.");
-  add("lowpass", kLowPass, 500, 0.707, "Remove high frequencies.");
-  add("highshelf", kHighShelf, 3000, 0.5, "Boost or cut all above a frequency.");
-  add("lowshelf", kLowShelf, 100, 0.5, "Boost or cut all below a frequency.");
-  add("tiltshelf", kTilt, 3000, 0.5, "Boost all below a frequency, and cut all above it as much.");
+  add("allpass", kAllPass, 3000, 0.707, "Turn the phase about a frequency, at an even gain.")
+      .Example("allpass=f=1000", "Turn the phase about 1 kHz.");
+  add("bandpass", kBandPass, 3000, 0.5, "Keep a band of frequencies.")
+      .Example("bandpass=f=1700:width_type=h:width=3000", "Sound like a telephone.");
+  add("bandreject", kBandReject, 3000, 0.5, "Remove a band of frequencies.")
+      .Example("bandreject=f=50:width_type=q:width=10", "Remove the hum of 50 Hz mains.");
+  add("equalizer", kPeak, 0, 1, "Boost or cut a band of frequencies.")
+      .Example("equalizer=f=3000:width_type=o:width=1:g=4", "Add 4 dB to the octave round 3 kHz.");
+  add("highpass", kHighPass, 3000, 0.707, "Remove low frequencies.")
+      .Example("highpass=f=80", "Remove rumble.");
+  add("lowpass", kLowPass, 500, 0.707, "Remove high frequencies.")
+      .Example("lowpass=f=8000", "Remove hiss.");
+  add("highshelf", kHighShelf, 3000, 0.5, "Boost or cut all above a frequency.")
+      .Example("highshelf=f=6000:g=-4", "Take 4 dB off all above 6 kHz.");
+  add("lowshelf", kLowShelf, 100, 0.5, "Boost or cut all below a frequency.")
+      .Example("lowshelf=f=200:g=-4", "Take 4 dB off all below 200 Hz.");
+  add("tiltshelf", kTilt, 3000, 0.5, "Boost all below a frequency, and cut all above it as much.")
+      .Example("tiltshelf=f=1000:g=3", "Tilt the balance of low and high about 1 kHz.");
   // ffmpeg's tone controls are shelves that are sharper than their width says.
-  add("bass", kLowShelf, 100, 0.5, "Boost or cut the bass.", std::numbers::sqrt2);
-  add("treble", kHighShelf, 3000, 0.5, "Boost or cut the treble.", std::numbers::sqrt2);
-  registry.Add<GivenBiquad>("biquad", "Apply a second-order filter with the given coefficients.");
+  add("bass", kLowShelf, 100, 0.5, "Boost or cut the bass.", std::numbers::sqrt2)
+      .Example("bass=g=6", "Add 6 dB of bass.");
+  add("treble", kHighShelf, 3000, 0.5, "Boost or cut the treble.", std::numbers::sqrt2)
+      .Example("treble=g=3", "Add 3 dB of treble.");
+  registry.Add<GivenBiquad>("biquad", "Apply a second-order filter with the given coefficients.")
+      .Example("biquad=b0=1:b1=-1:b2=0:a0=1:a1=-0.995:a2=0",
+               "Remove a constant offset from the sound.");
 }
 
 }  // namespace fgraph

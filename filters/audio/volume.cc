@@ -209,7 +209,10 @@ class Volume final : public FrameFilter {
 }  // namespace
 
 void RegisterVolume(Registry& registry) {
-  registry.Add<Volume>("volume", "Make the audio louder or quieter.");
+  registry.Add<Volume>("volume", "Make the audio louder or quieter.")
+      .Example("volume=-6dB", "Halve the amplitude.")
+      .Example("volume=0.2:enable='between(t,2,5)'",
+               "Turn the sound down from the second to the fifth second.");
 }
 
 }  // namespace fgraph

@@ -312,8 +312,9 @@ absl::StatusOr<ofxhost::RectI> OfxFilter::FrameAt(double time, const ofxhost::Re
 }  // namespace openfx
 
 void RegisterOfx(Registry& registry) {
-  registry.Add<openfx::OfxFilter>("ofx", "Run an OpenFX plugin.",
-                                  std::make_shared<openfx::Library>());
+  registry
+      .Add<openfx::OfxFilter>("ofx", "Run an OpenFX plugin.", std::make_shared<openfx::Library>())
+      .Example("ofx=Blur:sigma=4", "Run the plugin Blur, from a folder in OFX_PLUGIN_PATH.");
 }
 
 }  // namespace fgraph

@@ -79,8 +79,14 @@ class AudioBuffer final : public Input {
 }  // namespace
 
 void RegisterBuffer(Registry& registry) {
-  registry.Add<Buffer>("buffer", "Take video frames from the application.");
-  registry.Add<AudioBuffer>("abuffer", "Take audio frames from the application.");
+  registry.Add<Buffer>("buffer", "Take video frames from the application.")
+      .Example("buffer@in=video_size=1280x720:pix_fmt=yuv420p:time_base=1/25,hflip,buffersink@out",
+               "Mirror what an application pushes to FindInput(\"in\").");
+  registry.Add<AudioBuffer>("abuffer", "Take audio frames from the application.")
+      .Example(
+          "abuffer@in=sample_rate=48000:sample_fmt=fltp:channel_layout=stereo,volume=0.5,"
+          "abuffersink@out",
+          "Turn down what an application pushes to FindInput(\"in\").");
 }
 
 }  // namespace fgraph

@@ -33,8 +33,12 @@ class AudioBufferSink final : public Output {
 }  // namespace
 
 void RegisterBuffersink(Registry& registry) {
-  registry.Add<BufferSink>("buffersink", "Give video frames to the application.");
-  registry.Add<AudioBufferSink>("abuffersink", "Give audio frames to the application.");
+  registry.Add<BufferSink>("buffersink", "Give video frames to the application.")
+      .Example("movie=clip.mp4,buffersink@out=pix_fmts=rgb24",
+               "Let an application pull a file's pictures, as RGB, from FindOutput(\"out\").");
+  registry.Add<AudioBufferSink>("abuffersink", "Give audio frames to the application.")
+      .Example("amovie=music.wav,abuffersink@out=sample_fmts=flt:ch_layouts=mono",
+               "Let an application pull a file's sound, as mono floats, from FindOutput(\"out\").");
 }
 
 }  // namespace fgraph

@@ -70,8 +70,10 @@ class AudioFormat final : public Filter {
 }  // namespace
 
 void RegisterFormat(Registry& registry) {
-  registry.Add<Format>("format", "Have the video converted to one of some pixel formats.");
-  registry.Add<AudioFormat>("aformat", "Have the audio converted to one of some formats.");
+  registry.Add<Format>("format", "Have the video converted to one of some pixel formats.")
+      .Example("format=yuv420p", "Convert to the pixel format that most players take.");
+  registry.Add<AudioFormat>("aformat", "Have the audio converted to one of some formats.")
+      .Example("aformat=sample_rates=16000:channel_layouts=mono", "Convert to mono at 16 kHz.");
 }
 
 }  // namespace fgraph

@@ -22,8 +22,10 @@ class Null final : public Filter {
 }  // namespace
 
 void RegisterNull(Registry& registry) {
-  registry.Add<Null>("null", "Pass the video on unchanged.", MediaType::kVideo);
-  registry.Add<Null>("anull", "Pass the audio on unchanged.", MediaType::kAudio);
+  registry.Add<Null>("null", "Pass the video on unchanged.", MediaType::kVideo)
+      .Example("[1:v]null", "Take the second input's video as it is.");
+  registry.Add<Null>("anull", "Pass the audio on unchanged.", MediaType::kAudio)
+      .Example("[1:a]anull", "Take the second input's audio as it is.");
   registry
       .Add<Null>("fifo", "Pass the video on unchanged: links queue frames by themselves.",
                  MediaType::kVideo)

@@ -15,8 +15,12 @@ class NullSink final : public Filter {
 }  // namespace
 
 void RegisterNullsink(Registry& registry) {
-  registry.Add<NullSink>("nullsink", "Discard the video.", MediaType::kVideo);
-  registry.Add<NullSink>("anullsink", "Discard the audio.", MediaType::kAudio);
+  registry.Add<NullSink>("nullsink", "Discard the video.", MediaType::kVideo)
+      .Example("movie=clip.mp4:s=dv+da[picture][sound];[picture]nullsink;[sound]anull",
+               "Use up an output that is not wanted.");
+  registry.Add<NullSink>("anullsink", "Discard the audio.", MediaType::kAudio)
+      .Example("movie=clip.mp4:s=dv+da[picture][sound];[sound]anullsink;[picture]null",
+               "Use up an output that is not wanted.");
 }
 
 }  // namespace fgraph

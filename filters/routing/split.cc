@@ -27,8 +27,12 @@ class Split final : public Filter {
 }  // namespace
 
 void RegisterSplit(Registry& registry) {
-  registry.Add<Split>("split", "Pass the video to several outputs.", MediaType::kVideo);
-  registry.Add<Split>("asplit", "Pass the audio to several outputs.", MediaType::kAudio);
+  registry.Add<Split>("split", "Pass the video to several outputs.", MediaType::kVideo)
+      .Example("split[main][copy];[copy]scale=iw/4:-2[small];[main][small]overlay=10:10",
+               "Show a small copy of the picture in its own corner.");
+  registry.Add<Split>("asplit", "Pass the audio to several outputs.", MediaType::kAudio)
+      .Example("asplit[dry][wet];[wet]lowpass=200[low];[dry][low]amix",
+               "Mix the sound with its own low notes.");
 }
 
 }  // namespace fgraph

@@ -47,6 +47,10 @@ class Silence final : public AudioSource {
 
 }  // namespace
 
-void RegisterAnullsrc(Registry& registry) { registry.Add<Silence>("anullsrc", "Make silence."); }
+void RegisterAnullsrc(Registry& registry) {
+  registry.Add<Silence>("anullsrc", "Make silence.")
+      .Example("anullsrc=channel_layout=stereo:sample_rate=48000:duration=5",
+               "Make five seconds of silence.");
+}
 
 }  // namespace fgraph

@@ -35,7 +35,8 @@ class Color final : public PaintedSource {
 }  // namespace
 
 void RegisterColor(Registry& registry) {
-  registry.Add<Color>("color", "Make pictures of one colour.");
+  registry.Add<Color>("color", "Make pictures of one colour.")
+      .Example("color=navy:size=1280x720:rate=30:duration=5", "Make five seconds of dark blue.");
 }
 
 }  // namespace fgraph

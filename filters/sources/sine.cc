@@ -142,7 +142,8 @@ class Sine final : public AudioSource {
 }  // namespace
 
 void RegisterSine(Registry& registry) {
-  registry.Add<Sine>("sine", "Make a pure tone, at an eighth of full scale.");
+  registry.Add<Sine>("sine", "Make a pure tone, at an eighth of full scale.")
+      .Example("sine=frequency=1000:duration=5", "Make five seconds of a 1 kHz tone.");
 }
 
 }  // namespace fgraph

@@ -234,9 +234,13 @@ class TestCard final : public PaintedSource {
 }  // namespace
 
 void RegisterTestsrc(Registry& registry) {
-  registry.Add<TestCard>("testsrc", "Make a moving test card in rgb24.", Variant::kRgb24);
-  registry.Add<TestCard>("testsrc2", "Make a moving test card in the pixel format that suits.",
-                         Variant::kAnyFormat);
+  registry.Add<TestCard>("testsrc", "Make a moving test card in rgb24.", Variant::kRgb24)
+      .Example("testsrc=size=640x360:duration=5", "Make five seconds of the test card.");
+  registry
+      .Add<TestCard>("testsrc2", "Make a moving test card in the pixel format that suits.",
+                     Variant::kAnyFormat)
+      .Example("testsrc2=size=640x360:rate=50:duration=5,format=yuv422p10",
+               "Make the test card directly in 10-bit 4:2:2.");
 }
 
 }  // namespace fgraph

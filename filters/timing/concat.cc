@@ -256,7 +256,8 @@ class Concat final : public Filter {
 }  // namespace
 
 void RegisterConcat(Registry& registry) {
-  registry.Add<Concat>("concat", "Join segments of video and audio, one after another.");
+  registry.Add<Concat>("concat", "Join segments of video and audio, one after another.")
+      .Example("[0:v][0:a][1:v][1:a]concat=n=2:v=1:a=1", "Play the second input after the first.");
 }
 
 }  // namespace fgraph

@@ -134,7 +134,9 @@ class Fps final : public Filter {
 }  // namespace
 
 void RegisterFps(Registry& registry) {
-  registry.Add<Fps>("fps", "Make the frame rate steady by repeating and dropping frames.");
+  registry.Add<Fps>("fps", "Make the frame rate steady by repeating and dropping frames.")
+      .Example("fps=30000/1001", "Convert to the frame rate of NTSC.")
+      .Example("fps=1/10", "Keep a frame every ten seconds.");
 }
 
 }  // namespace fgraph

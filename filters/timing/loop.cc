@@ -128,7 +128,9 @@ class Loop final : public Filter {
 }  // namespace
 
 void RegisterLoop(Registry& registry) {
-  registry.Add<Loop>("loop", "Repeat a section of the video.");
+  registry.Add<Loop>("loop", "Repeat a section of the video.")
+      .Example("loop=loop=2:size=10,setpts=N/FRAME_RATE/TB",
+               "Play the first ten frames three times, and then the rest.");
 }
 
 }  // namespace fgraph

@@ -122,8 +122,10 @@ class AudioReverser final : public Reverser {
 }  // namespace
 
 void RegisterReverse(Registry& registry) {
-  registry.Add<VideoReverser>("reverse", "Play the video backwards.");
-  registry.Add<AudioReverser>("areverse", "Play the audio backwards.");
+  registry.Add<VideoReverser>("reverse", "Play the video backwards.")
+      .Example("trim=end=5,reverse", "Play the first five seconds backwards.");
+  registry.Add<AudioReverser>("areverse", "Play the audio backwards.")
+      .Example("atrim=end=5,areverse", "Play the first five seconds backwards.");
 }
 
 }  // namespace fgraph

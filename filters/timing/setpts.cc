@@ -141,8 +141,11 @@ class SetPts final : public Filter {
 }  // namespace
 
 void RegisterSetpts(Registry& registry) {
-  registry.Add<SetPts>("setpts", "Compute the video's timestamps anew.", MediaType::kVideo);
-  registry.Add<SetPts>("asetpts", "Compute the audio's timestamps anew.", MediaType::kAudio);
+  registry.Add<SetPts>("setpts", "Compute the video's timestamps anew.", MediaType::kVideo)
+      .Example("setpts=PTS/2", "Play twice as fast.")
+      .Example("setpts=PTS-STARTPTS", "Start at time 0.");
+  registry.Add<SetPts>("asetpts", "Compute the audio's timestamps anew.", MediaType::kAudio)
+      .Example("asetpts=N/SR/TB", "Time the sound by counting its samples.");
 }
 
 }  // namespace fgraph

@@ -52,10 +52,12 @@ class SetTimeBase final : public Filter {
 }  // namespace
 
 void RegisterSettb(Registry& registry) {
-  registry.Add<SetTimeBase>("settb", "Change the unit of the video's timestamps.",
-                            MediaType::kVideo);
-  registry.Add<SetTimeBase>("asettb", "Change the unit of the audio's timestamps.",
-                            MediaType::kAudio);
+  registry
+      .Add<SetTimeBase>("settb", "Change the unit of the video's timestamps.", MediaType::kVideo)
+      .Example("settb=1/90000", "Count time as MPEG does.");
+  registry
+      .Add<SetTimeBase>("asettb", "Change the unit of the audio's timestamps.", MediaType::kAudio)
+      .Example("asettb=1/1000", "Count time in milliseconds.");
 }
 
 }  // namespace fgraph

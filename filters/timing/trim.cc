@@ -126,8 +126,12 @@ class Trim final : public Filter {
 }  // namespace
 
 void RegisterTrim(Registry& registry) {
-  registry.Add<Trim>("trim", "Keep one section of the video.", MediaType::kVideo);
-  registry.Add<Trim>("atrim", "Keep one section of the audio, to the sample.", MediaType::kAudio);
+  registry.Add<Trim>("trim", "Keep one section of the video.", MediaType::kVideo)
+      .Example("trim=start=0.2:end=5,setpts=PTS-STARTPTS",
+               "Keep from 0.2 to 5 seconds, and move that to the start.");
+  registry.Add<Trim>("atrim", "Keep one section of the audio, to the sample.", MediaType::kAudio)
+      .Example("atrim=start=0.2:end=5,asetpts=PTS-STARTPTS",
+               "Keep from 0.2 to 5 seconds, and move that to the start.");
 }
 
 }  // namespace fgraph

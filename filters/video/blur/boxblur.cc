@@ -108,7 +108,8 @@ class BoxBlur final : public FrameFilter {
 }  // namespace
 
 void RegisterBoxblur(Registry& registry) {
-  registry.Add<BoxBlur>("boxblur", "Blur the picture by averaging over a square, repeatedly.");
+  registry.Add<BoxBlur>("boxblur", "Blur the picture by averaging over a square, repeatedly.")
+      .Example("boxblur=luma_radius=10:luma_power=2", "Blur strongly.");
 }
 
 }  // namespace fgraph

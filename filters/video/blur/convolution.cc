@@ -122,8 +122,9 @@ class Convolution final : public KernelFilter {
 }  // namespace
 
 void RegisterConvolution(Registry& registry) {
-  registry.Add<Convolution>("convolution",
-                            "Replace each sample with a weighted sum of its neighbours.");
+  registry
+      .Add<Convolution>("convolution", "Replace each sample with a weighted sum of its neighbours.")
+      .Example("convolution='0 -1 0 -1 5 -1 0 -1 0'", "Sharpen the first plane.");
 }
 
 }  // namespace fgraph

@@ -112,7 +112,8 @@ class GaussianBlur final : public FrameFilter {
 }  // namespace
 
 void RegisterGblur(Registry& registry) {
-  registry.Add<GaussianBlur>("gblur", "Blur the picture with an approximate Gaussian.");
+  registry.Add<GaussianBlur>("gblur", "Blur the picture with an approximate Gaussian.")
+      .Example("gblur=sigma=4", "Blur by about four pixels.");
 }
 
 }  // namespace fgraph

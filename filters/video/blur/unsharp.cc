@@ -72,7 +72,8 @@ class Unsharp final : public KernelFilter {
 }  // namespace
 
 void RegisterUnsharp(Registry& registry) {
-  registry.Add<Unsharp>("unsharp", "Sharpen or soften the picture with an unsharp mask.");
+  registry.Add<Unsharp>("unsharp", "Sharpen or soften the picture with an unsharp mask.")
+      .Example("unsharp=5:5:1.2", "Sharpen the luma.");
 }
 
 }  // namespace fgraph

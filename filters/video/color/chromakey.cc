@@ -157,7 +157,9 @@ class ChromaKey final : public KeyFilter {
 }  // namespace
 
 void RegisterChromakey(Registry& registry) {
-  registry.Add<ChromaKey>("chromakey", "Make the pixels near a colour's chroma transparent.");
+  registry.Add<ChromaKey>("chromakey", "Make the pixels near a colour's chroma transparent.")
+      .Example("[1:v]chromakey=green:0.15:0.05[keyed];[0:v][keyed]overlay",
+               "Show the first video where the second is green.");
 }
 
 }  // namespace fgraph

@@ -126,8 +126,11 @@ class ColorChannelMixer final : public KernelFilter {
 }  // namespace
 
 void RegisterColorchannelmixer(Registry& registry) {
-  registry.Add<ColorChannelMixer>(
-      "colorchannelmixer", "Make each of red, green, blue and alpha from a mix of them all.");
+  registry
+      .Add<ColorChannelMixer>("colorchannelmixer",
+                              "Make each of red, green, blue and alpha from a mix of them all.")
+      .Example("colorchannelmixer=.393:.769:.189:0:.349:.686:.168:0:.272:.534:.131",
+               "Give a sepia tone.");
 }
 
 }  // namespace fgraph

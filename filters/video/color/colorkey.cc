@@ -34,7 +34,9 @@ class ColorKey final : public KeyFilter {
 }  // namespace
 
 void RegisterColorkey(Registry& registry) {
-  registry.Add<ColorKey>("colorkey", "Make the pixels near an RGB colour transparent.");
+  registry.Add<ColorKey>("colorkey", "Make the pixels near an RGB colour transparent.")
+      .Example("[1:v]colorkey=black:0.1:0.1[keyed];[0:v][keyed]overlay",
+               "Show the first video where the second is black.");
 }
 
 }  // namespace fgraph

@@ -129,7 +129,9 @@ class Curves final : public KernelFilter {
 }  // namespace
 
 void RegisterCurves(Registry& registry) {
-  registry.Add<Curves>("curves", "Pass red, green and blue through smooth curves.");
+  registry.Add<Curves>("curves", "Pass red, green and blue through smooth curves.")
+      .Example("curves=preset=vintage", "Give the look of old film.")
+      .Example("curves=all='0/0 0.5/0.6 1/1'", "Lift the middle tones.");
 }
 
 }  // namespace fgraph

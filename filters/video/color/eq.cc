@@ -140,7 +140,8 @@ class Eq final : public KernelFilter {
 }  // namespace
 
 void RegisterEq(Registry& registry) {
-  registry.Add<Eq>("eq", "Adjust contrast, brightness, saturation and gamma.");
+  registry.Add<Eq>("eq", "Adjust contrast, brightness, saturation and gamma.")
+      .Example("eq=contrast=1.2:saturation=1.3", "Add contrast and colour.");
 }
 
 }  // namespace fgraph

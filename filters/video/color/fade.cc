@@ -148,6 +148,10 @@ class Fade final : public KernelFilter {
 
 }  // namespace
 
-void RegisterFade(Registry& registry) { registry.Add<Fade>("fade", "Fade the picture in or out."); }
+void RegisterFade(Registry& registry) {
+  registry.Add<Fade>("fade", "Fade the picture in or out.")
+      .Example("fade=in:duration=1,fade=out:start_time=9:duration=1",
+               "Fade a ten-second video in and out.");
+}
 
 }  // namespace fgraph

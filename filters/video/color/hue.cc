@@ -143,7 +143,9 @@ class Hue final : public FrameFilter {
 }  // namespace
 
 void RegisterHue(Registry& registry) {
-  registry.Add<Hue>("hue", "Turn the hues, and adjust saturation and brightness.");
+  registry.Add<Hue>("hue", "Turn the hues, and adjust saturation and brightness.")
+      .Example("hue=s=0", "Take the colour away.")
+      .Example("hue=h=36*t", "Turn through all the hues in ten seconds.");
 }
 
 }  // namespace fgraph

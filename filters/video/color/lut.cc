@@ -108,9 +108,12 @@ class Lut final : public KernelFilter {
 }  // namespace
 
 void RegisterLut(Registry& registry) {
-  registry.Add<Lut>("lut", "Replace each sample by an expression of it.", &TakesAny);
-  registry.Add<Lut>("lutrgb", "Replace each sample of RGB by an expression of it.", &TakesRgb);
-  registry.Add<Lut>("lutyuv", "Replace each sample of YUV by an expression of it.", &TakesYuv);
+  registry.Add<Lut>("lut", "Replace each sample by an expression of it.", &TakesAny)
+      .Example("format=gray,lut=c0='255*gt(val,128)'", "Make every pixel black or white.");
+  registry.Add<Lut>("lutrgb", "Replace each sample of RGB by an expression of it.", &TakesRgb)
+      .Example("lutrgb=g=0:b=0", "Keep the red alone.");
+  registry.Add<Lut>("lutyuv", "Replace each sample of YUV by an expression of it.", &TakesYuv)
+      .Example("lutyuv=y=negval", "Invert the brightness but not the colours.");
 }
 
 }  // namespace fgraph

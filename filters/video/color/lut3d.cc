@@ -164,7 +164,8 @@ class Lut3d final : public KernelFilter {
 }  // namespace
 
 void RegisterLut3d(Registry& registry) {
-  registry.Add<Lut3d>("lut3d", "Map colours through a three-dimensional table.");
+  registry.Add<Lut3d>("lut3d", "Map colours through a three-dimensional table.")
+      .Example("lut3d=look.cube", "Apply a colour grade from a file.");
 }
 
 }  // namespace fgraph

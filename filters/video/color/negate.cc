@@ -49,7 +49,8 @@ class Negate final : public KernelFilter {
 }  // namespace
 
 void RegisterNegate(Registry& registry) {
-  registry.Add<Negate>("negate", "Make a negative of the picture.");
+  registry.Add<Negate>("negate", "Make a negative of the picture.")
+      .Example("negate", "Invert every colour.");
 }
 
 }  // namespace fgraph

@@ -50,7 +50,9 @@ class Bwdif final : public Deinterlacer {
 }  // namespace
 
 void RegisterBwdif(Registry& registry) {
-  registry.Add<Bwdif>("bwdif", "Deinterlace, filtering over three fields where there is motion.");
+  registry.Add<Bwdif>("bwdif", "Deinterlace, filtering over three fields where there is motion.")
+      .Example("bwdif=mode=send_field",
+               "Make a frame of each field, which doubles the frame rate.");
 }
 
 }  // namespace fgraph

@@ -44,7 +44,9 @@ class Yadif final : public Deinterlacer {
 }  // namespace
 
 void RegisterYadif(Registry& registry) {
-  registry.Add<Yadif>("yadif", "Deinterlace, following the slope of edges where there is motion.");
+  registry.Add<Yadif>("yadif", "Deinterlace, following the slope of edges where there is motion.")
+      .Example("yadif=deint=interlaced",
+               "Deinterlace only the frames that are marked as interlaced.");
 }
 
 }  // namespace fgraph

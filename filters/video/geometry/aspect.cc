@@ -70,9 +70,12 @@ class SetAspect final : public Filter {
 }  // namespace
 
 void RegisterAspect(Registry& registry) {
-  registry.Add<SetAspect>("setsar", "Set the shape of a pixel; 0 for unknown.", Aspect::kSample);
-  registry.Add<SetAspect>("setdar", "Set the shape of the picture as shown; 0 for square pixels.",
-                          Aspect::kDisplay);
+  registry.Add<SetAspect>("setsar", "Set the shape of a pixel; 0 for unknown.", Aspect::kSample)
+      .Example("scale=640:360,setsar=1", "Stretch to a size, and show it with square pixels.");
+  registry
+      .Add<SetAspect>("setdar", "Set the shape of the picture as shown; 0 for square pixels.",
+                      Aspect::kDisplay)
+      .Example("setdar=16/9", "Have the picture shown wide, without resampling it.");
 }
 
 }  // namespace fgraph

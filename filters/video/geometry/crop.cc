@@ -141,7 +141,10 @@ class Crop final : public Filter {
 }  // namespace
 
 void RegisterCrop(Registry& registry) {
-  registry.Add<Crop>("crop", "Keep a rectangle of the picture, without copying it.");
+  registry.Add<Crop>("crop", "Keep a rectangle of the picture, without copying it.")
+      .Example("crop=ih:ih", "Keep the central square of a wide picture.")
+      .Example("crop=w=iw/2:h=ih:x='min(20*t,iw-ow)':y=0",
+               "Pan to the right, at 20 pixels a second.");
 }
 
 }  // namespace fgraph

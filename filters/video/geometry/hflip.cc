@@ -23,7 +23,8 @@ class HorizontalFlip final : public KernelFilter {
 }  // namespace
 
 void RegisterHflip(Registry& registry) {
-  registry.Add<HorizontalFlip>("hflip", "Mirror the picture from left to right.");
+  registry.Add<HorizontalFlip>("hflip", "Mirror the picture from left to right.")
+      .Example("hflip", "Show the picture as a mirror would.");
 }
 
 }  // namespace fgraph

@@ -231,7 +231,9 @@ class PadPicture final : public Filter {
 }  // namespace
 
 void RegisterPad(Registry& registry) {
-  registry.Add<PadPicture>("pad", "Put the picture on a larger canvas of one colour.");
+  registry.Add<PadPicture>("pad", "Put the picture on a larger canvas of one colour.")
+      .Example("scale=640:360:force_original_aspect_ratio=decrease,pad=640:360:-1:-1",
+               "Fit the picture in 640x360, with black bars.");
 }
 
 }  // namespace fgraph

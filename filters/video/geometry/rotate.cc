@@ -213,7 +213,8 @@ class Rotate final : public FrameFilter {
 }  // namespace
 
 void RegisterRotate(Registry& registry) {
-  registry.Add<Rotate>("rotate", "Turn the picture about its centre by any angle.");
+  registry.Add<Rotate>("rotate", "Turn the picture about its centre by any angle.")
+      .Example("rotate=5*PI/180:fillcolor=white", "Tilt by five degrees clockwise, on white.");
 }
 
 }  // namespace fgraph

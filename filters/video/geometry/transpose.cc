@@ -96,7 +96,8 @@ class Transpose final : public FrameFilter {
 }  // namespace
 
 void RegisterTranspose(Registry& registry) {
-  registry.Add<Transpose>("transpose", "Turn the picture by a right angle, and perhaps flip it.");
+  registry.Add<Transpose>("transpose", "Turn the picture by a right angle, and perhaps flip it.")
+      .Example("transpose=clock", "Turn a quarter turn clockwise.");
 }
 
 }  // namespace fgraph

@@ -30,7 +30,8 @@ class FlipVertically final : public FrameFilter {
 }  // namespace
 
 void RegisterVflip(Registry& registry) {
-  registry.Add<FlipVertically>("vflip", "Turn the picture upside down, without copying it.");
+  registry.Add<FlipVertically>("vflip", "Turn the picture upside down, without copying it.")
+      .Example("hflip,vflip", "Turn by half a turn.");
 }
 
 }  // namespace fgraph

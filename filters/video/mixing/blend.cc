@@ -274,8 +274,12 @@ class TemporalBlend final : public Filter {
 }  // namespace
 
 void RegisterBlend(Registry& registry) {
-  registry.Add<Blend>("blend", "Combine two videos, sample by sample.");
-  registry.Add<TemporalBlend>("tblend", "Combine each frame with the one before it.");
+  registry.Add<Blend>("blend", "Combine two videos, sample by sample.")
+      .Example("[0:v][1:v]blend=all_mode=screen", "Lighten one video with another.")
+      .Example("[0:v][1:v]blend=all_expr='A*(1-X/W)+B*X/W'",
+               "Go from the first video at the left to the second at the right.");
+  registry.Add<TemporalBlend>("tblend", "Combine each frame with the one before it.")
+      .Example("tblend=all_mode=difference", "Show what has changed since the frame before.");
 }
 
 }  // namespace fgraph

@@ -200,7 +200,9 @@ class Overlay final : public SyncFilter {
 }  // namespace
 
 void RegisterOverlay(Registry& registry) {
-  registry.Add<Overlay>("overlay", "Lay one video over another.");
+  registry.Add<Overlay>("overlay", "Lay one video over another.")
+      .Example("[1:v]scale=iw/4:-2[small];[0:v][small]overlay=W-w-10:H-h-10",
+               "Show the second video, small, in the bottom right corner of the first.");
 }
 
 }  // namespace fgraph

@@ -314,7 +314,9 @@ class Xfade final : public Filter {
 }  // namespace
 
 void RegisterXfade(Registry& registry) {
-  registry.Add<Xfade>("xfade", "Go from one video to another through a transition.");
+  registry.Add<Xfade>("xfade", "Go from one video to another through a transition.")
+      .Example("[0:v][1:v]xfade=transition=wipeleft:duration=0.5:offset=0.25",
+               "Wipe to the second video, starting a quarter of a second in.");
 }
 
 }  // namespace fgraph

@@ -176,7 +176,8 @@ class Denoise3d final : public Filter {
 }  // namespace
 
 void RegisterHqdn3d(Registry& registry) {
-  registry.Add<Denoise3d>("hqdn3d", "Reduce noise in space and time, sparing edges and motion.");
+  registry.Add<Denoise3d>("hqdn3d", "Reduce noise in space and time, sparing edges and motion.")
+      .Example("hqdn3d=4:3:6:4.5", "Reduce moderate noise.");
 }
 
 }  // namespace fgraph
