@@ -117,6 +117,7 @@ suites = {
   'files': [
     'filters/routing/sendcmd_test.cc',
     'filters/sources/files_test.cc',
+    'tools/reference_test.cc',
   ],
 
   #

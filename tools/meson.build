@@ -13,6 +13,7 @@ fgraph = executable(
     'command/manual.cc',
     'command/monitor.cc',
     'command/process.cc',
+    'command/reference.cc',
     'command/report.cc',
     'command/set_up.cc',
     'command/signals.cc',

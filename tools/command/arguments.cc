@@ -182,8 +182,8 @@ constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
     {"ofx_plugins", "", "List the OpenFX plugins, and those that cannot be loaded.",
      SetAction<Action::kListPlugins>},
     {"h|help|-help|?", "[TOPIC]",
-     "Show help: on filter=NAME or ofx=PLUGIN; options, for a bare list; or man, for the manual "
-     "page's source.",
+     "Show help: on filter=NAME or ofx=PLUGIN; options, for a bare list; reference, for all the "
+     "filters in Markdown; or man, for the manual page's source.",
      SetAction<Action::kHelp>},
     {"version|-version", "", "Show the version.", SetAction<Action::kVersion>},
 });

@@ -7,6 +7,7 @@
 #include "command/arguments.h"
 #include "command/farm.h"
 #include "command/manual.h"
+#include "command/reference.h"
 #include "fgraph/ofx.h"
 
 namespace fgraph::command {
@@ -61,11 +62,11 @@ std::string OptionList() {
 }
 
 template <class Spec>
-std::string PadLetters(const std::vector<Spec>& pads, bool dynamic) {
+std::string Letters(const std::vector<Spec>& pads, bool dynamic, std::string_view none) {
   if (dynamic) return "N";
   std::string letters;
   for (const Spec& pad : pads) letters += pad.type == MediaType::kVideo ? 'V' : 'A';
-  return letters.empty() ? "|" : letters;
+  return letters.empty() ? std::string(none) : letters;
 }
 
 template <class Spec>
@@ -88,8 +89,7 @@ std::string OptionHelp(const OptionInfo& option) {
   const std::string names = absl::StrJoin(option.names, ", ");
   if (option.refused) return Entry(names, Cat("Not supported: ", option.help, "."));
   std::string text =
-      Entry(names, Cat(option.help, " (", option.type,
-                       option.range ? RangeText(option.range->first, option.range->second) : "",
+      Entry(names, Cat(option.help, " (", TypeAndRange(option),
                        option.default_value.empty() ? "" : Cat("; default ", option.default_value),
                        option.runtime ? "; can change while running" : "",
                        option.opens_file ? "; refused by -safe_graph" : "", ")"));
@@ -99,32 +99,57 @@ std::string OptionHelp(const OptionInfo& option) {
 }
 
 std::string FilterHelp(const FilterInfo& filter) {
-  std::string text = Cat(filter.name, ": ", filter.summary, "\n\n",
-                         Entry("Inputs", PadList(filter.inputs, filter.dynamic_inputs)),
-                         Entry("Outputs", PadList(filter.outputs, filter.dynamic_outputs)));
-  std::vector<std::string> positional;
-  std::string options;
-  std::string variables;
-  const std::vector<std::string>* listed = nullptr;
-  for (const OptionInfo& option : filter.options) {
-    if (option.positional) positional.push_back(option.names[0]);
-    options += OptionHelp(option);
-    if (option.variables.empty() || (listed != nullptr && *listed == option.variables)) continue;
-    listed = &option.variables;
-    std::vector<std::string> users;
-    for (const OptionInfo& other : filter.options) {
-      if (other.variables == option.variables) users.push_back(other.names[0]);
-    }
-    variables += Entry(absl::StrJoin(users, ", "), absl::StrJoin(option.variables, ", "));
-  }
-  if (!positional.empty())
-    text += Entry("Without names", Cat(filter.name, "=", absl::StrJoin(positional, ":")));
-  if (!options.empty()) text += "\nOptions:\n" + options;
-  if (!variables.empty()) text += "\nVariables of expressions:\n" + variables;
+  const auto [inputs, outputs] = PadLists(filter);
+  std::string text = Cat(filter.name, ": ", filter.summary, "\n\n", Entry("Inputs", inputs),
+                         Entry("Outputs", outputs));
+  if (const std::string form = PositionalForm(filter); !form.empty())
+    text += Entry("Without names", form);
+  if (!filter.options.empty()) text += "\nOptions:\n";
+  for (const OptionInfo& option : filter.options) text += OptionHelp(option);
+  const std::vector<VariableGroup> groups = VariableGroups(filter);
+  if (!groups.empty()) text += "\nVariables of expressions:\n";
+  for (const auto& [users, variables] : groups)
+    text += Entry(absl::StrJoin(users, ", "), absl::StrJoin(variables, ", "));
+  if (!filter.examples.empty()) text += "\nExamples:\n";
+  for (const auto& [graph, caption] : filter.examples)
+    text += Cat("  ", caption, "\n      ", graph, "\n");
   return text;
 }
 
 }  // namespace
+
+std::pair<std::string, std::string> PadLetters(const FilterInfo& filter, std::string_view none) {
+  return {Letters(filter.inputs, filter.dynamic_inputs, none),
+          Letters(filter.outputs, filter.dynamic_outputs, none)};
+}
+
+std::pair<std::string, std::string> PadLists(const FilterInfo& filter) {
+  return {PadList(filter.inputs, filter.dynamic_inputs),
+          PadList(filter.outputs, filter.dynamic_outputs)};
+}
+
+std::string PositionalForm(const FilterInfo& filter) {
+  std::string form;
+  for (const OptionInfo& option : filter.options) {
+    if (option.positional) form += Cat(form.empty() ? filter.name + "=" : ":", option.names[0]);
+  }
+  return form;
+}
+
+std::string TypeAndRange(const OptionInfo& option) {
+  return option.type + (option.range ? RangeText(option.range->first, option.range->second) : "");
+}
+
+std::vector<VariableGroup> VariableGroups(const FilterInfo& filter) {
+  std::vector<VariableGroup> groups;
+  for (const OptionInfo& option : filter.options) {
+    if (option.variables.empty()) continue;
+    auto group = std::ranges::find(groups, option.variables, &VariableGroup::variables);
+    if (group == groups.end()) group = groups.insert(group, {{}, option.variables});
+    group->options.push_back(option.names[0]);
+  }
+  return groups;
+}
 
 std::vector<HelpEntry> GlobalOptionEntries() {
   std::vector<HelpEntry> entries;
@@ -158,6 +183,7 @@ absl::StatusOr<std::string> Help(const Registry& registry, std::string_view topi
   if (topic.empty() || topic == "long" || topic == "full") return Usage();
   if (topic == "options") return OptionList();
   if (topic == "farm") return FarmHelp();
+  if (topic == "reference") return FilterReference(registry);
   if (topic == "man") return ManualPage(registry);
   if (topic.starts_with(kPlugin)) return DescribeOfxPlugin(topic.substr(kPlugin.size()));
   if (!topic.starts_with(kFilter))
@@ -178,9 +204,8 @@ absl::StatusOr<std::string> FilterList(const Registry& registry) {
     }
     std::string term = Cat(timeline ? "T" : ".", commands ? "C " : ". ", name);
     term.resize(std::max<std::size_t>(term.size() + 1, 20), ' ');
-    text += Entry(Cat(term, PadLetters(filter.inputs, filter.dynamic_inputs), "->",
-                      PadLetters(filter.outputs, filter.dynamic_outputs)),
-                  filter.summary);
+    const auto [inputs, outputs] = PadLetters(filter, "|");
+    text += Entry(Cat(term, inputs, "->", outputs), filter.summary);
   }
   return text;
 }
