@@ -128,5 +128,18 @@ TEST_F(Examples, EveryFilterHasOneAndAllRun) {
   }
 }
 
+TEST_F(Reference, InTheManualIsUpToDate) {
+  const absl::StatusOr<std::string> page =
+      ReadTextFile(FGRAPH_SEEDS_FOLDER "/../../../doc/filters.md");
+  ASSERT_TRUE(IsOk(page));
+  const Registry registry = BuiltinFilters();
+  for (const std::string_view line : SplitList(*page, "\n")) {
+    if (line.starts_with("## ") && Mentions(Refusal(registry, line.substr(3)), {"built without"})) {
+      GTEST_SKIP() << "this build lacks " << line.substr(3);
+    }
+  }
+  EXPECT_TRUE(Fgraph("-h reference").out == *page) << "run tools/dev reference";
+}
+
 }  // namespace
 }  // namespace fgraph::testing
