@@ -1,10 +1,13 @@
 project(
   'fgraph',
   'cpp',
-  version: '0.1.0',
+  version: '1.0.0',
   meson_version: '>= 1.0',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'default_library=static'],
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'],
 )
+# It goes up whenever a binary that was built with the old headers would go wrong.
+abi_version = 1
+version = meson.project_version().split('.')
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments(
@@ -17,17 +20,14 @@ add_project_arguments(
 if host_machine.cpu_family() == 'x86_64'
   add_project_arguments('-msse4.2', language: 'cpp')
 endif
-# GCC 12 warns of overlaps inside std::string that cannot happen (its bug 105329).
+# GCC 12 warns of overlaps and overruns inside std::string that cannot happen (its bug 105329).
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
-  add_project_arguments('-Wno-restrict', language: 'cpp')
+  add_project_arguments('-Wno-restrict', '-Wno-array-bounds', '-Wno-stringop-overflow', '-Wno-stringop-overread', language: 'cpp')
 endif
 
-# The sanitisers' builds spend most of their time on headers. In others, precompiling them would hide
-# missing includes, and keep clang-tidy out.
-precompile = get_option('b_sanitize') != 'none'
-
+public_abseil_parts = ['function_ref', 'inlined_vector', 'status', 'statusor', 'strings']
 abseil = []
-foreach part : ['cord', 'function_ref', 'inlined_vector', 'status', 'statusor', 'str_format', 'strings']
+foreach part : public_abseil_parts + ['cord', 'str_format']
   abseil += dependency('absl_' + part, include_type: 'system')
 endforeach
 avutil = dependency('libavutil', version: '>= 57.24', include_type: 'system')
@@ -39,13 +39,38 @@ highway = dependency('libhwy', include_type: 'system')
 iconv = dependency('iconv')
 json = dependency('nlohmann_json', include_type: 'system')
 threads = dependency('threads')
+dl = dependency('dl')
+
+# From 18 on, Clang names some of Abseil's templates otherwise than the GCC 12 that built them.
+if cpp.get_id() == 'clang' and cpp.version().version_compare('>= 18') and abseil[0].version().version_compare('< 20240116')
+  add_project_arguments('-fclang-abi-compat=17', language: 'cpp')
+endif
+
+# Each library is compiled once, as a static one that only the tests link, and then linked as a shared one.
+object_settings = {'pic': true, 'gnu_symbol_visibility': 'inlineshidden'}
+exports = files('packaging/exports.map')
+library_settings = {
+  'version': '@0@.@1@.@2@'.format(abi_version, version[1], version[2]),
+  'link_args': ['-Wl,--version-script=' + meson.project_source_root() / 'packaging/exports.map', '-Wl,-Bsymbolic-functions'],
+  'link_depends': exports,
+  'install': true,
+  'install_rpath': '$ORIGIN',
+}
+lib_to_prefix = '.'
+foreach part : get_option('libdir').split('/')
+  lib_to_prefix = lib_to_prefix / '..'
+endforeach
 
 ofxhost = subproject('ofxhost')
 bundles = subproject('ofx-plugins').get_variable('bundles')
 
 subdir('libgraph')
 subdir('filters')
+subdir('testing')
 subdir('tools')
-if get_option('tests')
+if not meson.is_subproject()
+  subdir('packaging')
+endif
+if get_option('tests') and not meson.is_subproject()
   subdir('tests')
 endif

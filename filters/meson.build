@@ -131,6 +131,7 @@ filter_files = [
   'video/geometry/rotate.cc',
   'video/geometry/scale.cc',
   'video/geometry/transpose.cc',
+  'video/geometry/turning.cc',
   'video/geometry/vflip.cc',
   'video/geometry/zoompan.cc',
 
@@ -352,16 +353,28 @@ builtin = configure_file(
   },
 )
 
-filters = library(
-  'fgraph-filters',
+filters_needs = [libgraph_headers, avcodec, avformat, highway, optional_libraries, ofxhost.get_variable('ofxhost_dep')]
+filters_objects = static_library(
+  'fgraph-filters-objects',
   [builtin, 'ffmpeg_names.cc', filter_files, support_files],
-  cpp_pch: precompile ? 'pch/filters.h' : [],
+  cpp_pch: 'pch/filters.h',
   include_directories: [filters_public, filters_private],
-  dependencies: [libgraph_dep, avcodec, avformat, highway, optional_libraries, ofxhost.get_variable('ofxhost_dep')],
+  dependencies: filters_needs,
+  kwargs: object_settings,
 )
+filters = shared_library(
+  'fgraph-filters',
+  link_whole: filters_objects,
+  link_with: libgraph,
+  dependencies: filters_needs,
+  kwargs: library_settings,
+)
+install_subdir('include/fgraph', install_dir: get_option('includedir'))
 
 fgraph_dep = declare_dependency(
-  link_with: filters,
+  link_with: [filters, libgraph],
   include_directories: filters_public,
-  dependencies: libgraph_dep,
+  dependencies: libgraph_headers,
+  version: meson.project_version(),
 )
+meson.override_dependency('fgraph', fgraph_dep)

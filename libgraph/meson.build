@@ -1,16 +1,21 @@
 libgraph_public = include_directories('include')
 libgraph_private = include_directories('.')
 
-libgraph = library(
-  'fgraph-graph',
+subdir('include/fgraph')
+install_subdir('include/fgraph', install_dir: get_option('includedir'), exclude_files: ['meson.build', 'version.h.in'])
+
+libgraph_needs = [abseil, avutil, avcodec, avformat, swscale, swresample, highway, iconv, json, threads, dl]
+libgraph_objects = static_library(
+  'fgraph-objects',
   files(
     'authoring/audio_sync_filter.cc',
-    'authoring/commands.cc',
     'authoring/filter.cc',
     'authoring/frame_filter.cc',
     'authoring/kernel_filter.cc',
+    'authoring/lambda.cc',
     'authoring/pad.cc',
     'authoring/paint.cc',
+    'authoring/remote_option.cc',
     'authoring/sample_queue.cc',
     'authoring/source.cc',
     'authoring/sync_filter.cc',
@@ -31,6 +36,7 @@ libgraph = library(
     'convert/route.cc',
     'convert/scaler.cc',
     'convert/taps.cc',
+    'description/builder.cc',
     'description/parser.cc',
     'description/place.cc',
     'farm/bytes.cc',
@@ -61,6 +67,7 @@ libgraph = library(
     'graph/endpoints.cc',
     'graph/graph.cc',
     'graph/linker.cc',
+    'graph/modules.cc',
     'graph/network.cc',
     'graph/node.cc',
     'graph/planning.cc',
@@ -118,14 +125,12 @@ libgraph = library(
     'spill/spill_file.cc',
     'spill/store.cc',
   ),
-  cpp_pch: precompile ? 'pch/libgraph.h' : [],
+  cpp_pch: 'pch/libgraph.h',
   include_directories: [libgraph_public, libgraph_private],
-  dependencies: [abseil, avutil, avcodec, avformat, swscale, swresample, highway, iconv, json, threads],
+  dependencies: libgraph_needs,
+  kwargs: object_settings,
 )
+libgraph = shared_library('fgraph', link_whole: libgraph_objects, dependencies: libgraph_needs, kwargs: library_settings)
 
 # It carries the public headers alone, so built-in filters can do nothing that others cannot.
-libgraph_dep = declare_dependency(
-  link_with: libgraph,
-  include_directories: libgraph_public,
-  dependencies: [abseil, avutil, threads],
-)
+libgraph_headers = declare_dependency(include_directories: libgraph_public, dependencies: [abseil, avutil, threads])

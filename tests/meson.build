@@ -1,24 +1,43 @@
 gtest = dependency('gtest', main: true, include_type: 'system')
 
-support = static_library(
-  'test-support',
-  ['support/clips.cc', 'support/command.cc', 'support/probe.cc', 'support/run.cc'],
-  cpp_args: '-DFGRAPH_BUILD_FOLDER="@0@"'.format(meson.project_build_root()),
-  dependencies: [fgraph_dep, gtest],
-  override_options: ['optimization=1'],
-  build_by_default: false,
+# The tests look at internals, which the shared libraries hide.
+internals = declare_dependency(
+  link_with: [testing_objects, filters_objects, libgraph_objects],
+  include_directories: [testing_public, filters_public, libgraph_private, filters_private, '../tools'],
+  dependencies: [filters_needs, libgraph_needs, gtest],
 )
+# The tests spend their time in the libraries, and compile twice as fast unoptimised.
+quickly = {'override_options': ['optimization=0'], 'build_by_default': false}
 
-programs = [fgraph, ofxhost.get_variable('worker')]
+programs = [fgraph, completion, ofxhost.get_variable('worker'), subproject('example-module').get_variable('module')]
 foreach name, bundle : bundles
   programs += bundle
 endforeach
-foreach name : ['posterize', 'watermark']
-  programs += executable(name, f'../doc/examples/@name@.cc', dependencies: fgraph_dep, build_by_default: false)
+foreach name : ['broken', 'clashing']
+  programs += shared_module(name, f'modules/@name@.cc', name_prefix: '', dependencies: fgraph_dep, kwargs: quickly)
+endforeach
+examples = [
+  'av_frames',
+  'cancel',
+  'commands',
+  'escape',
+  'lambda',
+  'many_graphs',
+  'node_by_node',
+  'own_memory',
+  'posterize',
+  'push_pull',
+  'resources',
+  'statistics',
+  'watermark',
+]
+foreach name : examples
+  programs += executable(name, f'../doc/examples/@name@.cc', dependencies: fgraph_dep, kwargs: quickly)
 endforeach
 
 suites = {
   'libgraph': [
+    'libgraph/applications_test.cc',
     'libgraph/authoring_test.cc',
     'libgraph/description_test.cc',
     'libgraph/frame_test.cc',
@@ -39,6 +58,7 @@ suites = {
     'tools/command_test.cc',
     'tools/examples_test.cc',
     'tools/inspecting_test.cc',
+    'tools/modules_test.cc',
     'tools/streams_test.cc',
     'tools/times_test.cc',
   ],
@@ -106,66 +126,42 @@ suites = {
     'filters/video/blend_test.cc',
     'filters/video/xfade_test.cc',
   ],
-  # SLOT selecting
   'selecting': [
     'filters/timing/select_test.cc',
     'filters/video/mosaic_test.cc',
   ],
-
-  #
-  # SLOT files
   'files': [
     'filters/routing/sendcmd_test.cc',
     'filters/sources/files_test.cc',
     'tools/reference_test.cc',
   ],
-
-  #
-  # SLOT text
   'text': [
     'filters/video/drawbox_test.cc',
     'filters/video/drawtext_test.cc',
     'filters/video/subtitles_test.cc',
   ],
-
-  #
-  # SLOT effects
   'effects': [
     'filters/video/effects_test.cc',
     'filters/video/planes_fields_test.cc',
   ],
-
-  #
-  # SLOT color
   'color': [
     'filters/video/grading_test.cc',
     'filters/video/palette_test.cc',
   ],
-
-  #
-  # SLOT analysis
   'analysis': [
     'filters/analysis/picture_reports_test.cc',
     'filters/analysis/sound_reports_test.cc',
   ],
-
-  #
-  # SLOT channels
   'channels': [
     'filters/audio/channels_test.cc',
     'filters/audio/fade_delay_test.cc',
     'libgraph/sample_queue_test.cc',
   ],
-
-  #
-  # SLOT dynamics
   'dynamics': [
     'filters/audio/dynamics_test.cc',
     'filters/audio/loudnorm_test.cc',
     'filters/audio/tempo_silence_test.cc',
   ],
-
-  #
   'pixels': [
     'filters/video/overlay_test.cc',
     'filters/video/pixel_kernels_test.cc',
@@ -174,29 +170,29 @@ suites = {
 }
 
 # One target compiles them all, so that they share a precompiled header.
-all_sources = []
+support = ['support/command.cc', 'support/probe.cc']
+all_sources = support
 foreach name, sources : suites
   all_sources += sources
 endforeach
 cases = static_library(
   'test-cases',
   all_sources,
-  cpp_pch: precompile ? 'pch/tests.h' : [],
-  cpp_args: '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()),
-  include_directories: [libgraph_private, filters_private, '../tools'],
-  dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
-  # The tests spend their time in the libraries, and compile twice as fast unoptimised.
-  override_options: ['optimization=0'],
-  build_by_default: false,
+  cpp_pch: 'pch/tests.h',
+  cpp_args: [
+    '-DFGRAPH_BUILD_FOLDER="@0@"'.format(meson.project_build_root()),
+    '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()),
+  ],
+  dependencies: internals,
+  kwargs: quickly,
 )
 
 foreach name, sources : suites
   program = executable(
     name + '_test',
-    objects: cases.extract_objects(sources),
+    objects: cases.extract_objects(sources + support),
     link_args: name == 'faults' ? '-Wl,--wrap=posix_memalign' : [],
-    link_with: support,
-    dependencies: [fgraph_dep, gtest, highway, ofxhost.get_variable('ofxhost_dep')],
+    dependencies: internals,
     build_by_default: false,
   )
   test(
@@ -205,7 +201,20 @@ foreach name, sources : suites
     protocol: 'gtest',
     timeout: 900,
     # The longest start first.
-    priority: name in ['command', 'every_filter'] ? 1 : 0,
-    depends: name in ['libgraph', 'scheduler', 'kernels'] ? [] : programs,
+    priority: name in ['command', 'every_filter', 'farm'] ? 1 : 0,
+    depends: name in ['libgraph', 'scheduler', 'kernels', 'every_filter'] ? [ofxhost.get_variable('worker'), bundles['fgraph']] : programs,
   )
 endforeach
+
+# A program cannot load sanitised libraries unless it is sanitised itself.
+if get_option('b_sanitize') != 'none'
+  subdir_done()
+endif
+test(
+  'installed',
+  find_program('installed/run'),
+  args: meson.project_build_root(),
+  timeout: 900,
+  priority: 1,
+  depends: [programs, manual],
+)

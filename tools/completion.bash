@@ -36,7 +36,7 @@ _fgraph() {
         _fgraph_offer "${word%"$name"}" "$name" < <(_fgraph_filters "$program")
       else
         compopt -o nospace 2>/dev/null
-        _fgraph_offer "" "$word" < <(printf '%s\n' filter= ofx= options reference man)
+        _fgraph_offer "" "$word" < <(printf '%s\n' filter= ofx= options reference farm man)
       fi
       ;;
     -v | -loglevel)

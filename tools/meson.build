@@ -3,6 +3,7 @@ fgraph = executable(
   [
     'command/arguments.cc',
     'command/byte_size.cc',
+    'command/check_filter.cc',
     'command/console.cc',
     'command/cpu_flags.cc',
     'command/explain.cc',
@@ -19,13 +20,16 @@ fgraph = executable(
     'command/signals.cc',
     'command/slurm.cc',
   ],
-  cpp_args: '-DFGRAPH_VERSION="@0@"'.format(meson.project_version()),
-  dependencies: [fgraph_dep, avcodec, avformat, highway],
+  cpp_pch: 'pch/command.h',
+  dependencies: [testing_dep, avcodec, avformat, highway],
   install: true,
+  install_rpath: get_option('prefix') == '/usr' ? '' : '$ORIGIN/..' / get_option('libdir'),
 )
+meson.override_find_program('fgraph', fgraph)
 
+manual = []
 if meson.can_run_host_binaries()
-  custom_target(
+  manual = custom_target(
     output: 'fgraph.1',
     command: [fgraph, '-h', 'man'],
     capture: true,
@@ -33,8 +37,10 @@ if meson.can_run_host_binaries()
     install_dir: get_option('mandir') / 'man1',
   )
 endif
+# The tests take it from the build.
+completion = import('fs').copyfile('completion.bash')
 install_data(
-  configure_file(input: 'completion.bash', output: 'completion.bash', copy: true),
+  'completion.bash',
   rename: 'fgraph',
   install_dir: get_option('datadir') / 'bash-completion' / 'completions',
 )

@@ -78,7 +78,7 @@ std::string PeaksSummary(const char* kind, const Peaks& peaks) {
                          Decibels(std::ranges::max(peaks)));
 }
 
-class Ebur128 final : public Filter, public Reporter {
+class Ebur128 final : public Filter {
  public:
   Ebur128() {
     AddInput({.type = MediaType::kAudio});
@@ -112,12 +112,13 @@ class Ebur128 final : public Filter, public Reporter {
                          {"relative", true, "In LU above the target."},
                          {"LU", true, "The same as relative."}},
                         "How the line for each tenth of a second gives loudness.");
-    NeedWholeStream(kReportsOnEveryFrame);
+    DeclareReport();
   }
 
  private:
   absl::Status Init() override {
-    if (frame_log_ == FrameLog::kAuto) frame_log_ = metadata_ ? FrameLog::kVerbose : FrameLog::kInfo;
+    if (frame_log_ == FrameLog::kAuto)
+      frame_log_ = metadata_ ? FrameLog::kVerbose : FrameLog::kInfo;
     if (!video_) return absl::OkStatus();
     return InvalidOption("video",
                          "not supported: fgraph does not draw the meter; metadata=1 gives its "

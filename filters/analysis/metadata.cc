@@ -27,7 +27,7 @@ double LeadingNumber(const std::string& text) {
   return end == text.c_str() ? NAN : number;
 }
 
-class Metadata final : public FrameFilter, public Reporter {
+class Metadata final : public FrameFilter {
  public:
   explicit Metadata(MediaType type) : FrameFilter(type) {
     input().spec().min_perms = Perms::kNone;
@@ -51,16 +51,15 @@ class Metadata final : public FrameFilter, public Reporter {
                          {"expr", Test::kExpr, "It is a number for which expr is true."},
                          {"ends_with", Test::kEndsWith, "It ends with that text."}},
                         "When a frame's value matches the option value.");
-    options().Add("expr", &expression_,
-                  "The test for function=expr. VALUE1 is the frame's, and VALUE2 the option value.");
+    options().Add(
+        "expr", &expression_,
+        "The test for function=expr. VALUE1 is the frame's, and VALUE2 the option value.");
     options()
         .Add("file", &file_name_,
              "A file to print to in place of the log, or - for the standard output.")
         .WritesFile();
     options().Add("direct", &direct_, "Write each frame's lines to the file at once.");
   }
-
-  bool reporting() const override { return mode_ == Mode::kPrint; }
 
  private:
   using Entries = decltype(FrameInfo::metadata);
@@ -84,8 +83,8 @@ class Metadata final : public FrameFilter, public Reporter {
       file_.emplace(file_name_, /*buffered=*/!direct_);
     }
     if (value_) option_value_ = LeadingNumber(*value_);
-    if (reporting()) {
-      NeedWholeStream(kReportsOnEveryFrame);
+    if (mode_ == Mode::kPrint) {
+      DeclareReport();
     } else {
       SetReach({});
     }

@@ -6,17 +6,13 @@
 
 #include "absl/strings/str_format.h"
 #include "fgraph/frame_filter.h"
-#include "fgraph/reporter.h"
 
 namespace fgraph {
 
-// For NeedWholeStream().
-inline constexpr std::string_view kReportsOnEveryFrame = "it reports on every frame";
-
 // Reads each frame, and changes at most its metadata.
-class Observer : public FrameFilter, public Reporter {
+class Observer : public FrameFilter {
  protected:
-  explicit Observer(MediaType type) : FrameFilter(type) { NeedWholeStream(kReportsOnEveryFrame); }
+  explicit Observer(MediaType type) : FrameFilter(type) { DeclareReport(); }
 
   virtual void Observe(Frame& frame) = 0;
 

@@ -12,7 +12,7 @@ QualityFilter::QualityFilter(bool with_alpha) : with_alpha_(with_alpha) {
       .Add("stats_file|f", &stats_name_,
            "A file to write a line to for each frame, or - for the standard output.")
       .WritesFile();
-  NeedWholeStream(kReportsOnEveryFrame);
+  DeclareReport();
 }
 
 std::string QualityFilter::MetadataText(double value) {

@@ -7,13 +7,12 @@
 #include <vector>
 
 #include "analysis/report_file.h"
-#include "fgraph/reporter.h"
 #include "fgraph/sync_filter.h"
 
 namespace fgraph {
 
 // It passes on the first input, and declares the option `stats_file`.
-class QualityFilter : public SyncFilter, public Reporter {
+class QualityFilter : public SyncFilter {
  protected:
   struct Component {
     char letter = 'Y';

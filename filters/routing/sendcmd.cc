@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "absl/strings/str_format.h"
-#include "fgraph/commands.h"
 #include "fgraph/registry.h"
+#include "fgraph/remote_option.h"
 #include "fgraph/text_file.h"
 #include "routing/command_script.h"
 

@@ -15,8 +15,10 @@ namespace fgraph {
 namespace {
 
 constexpr std::int64_t kRepeatFrameSamples = 1024;
+// Keeping a small frame costs more than copying its samples into a block of this many.
+constexpr std::int64_t kBlockSamples = 32 * kRepeatFrameSamples;
 
-// Passes the sound on, keeping references to one section, and repeats that before going on.
+// Passes the sound on, keeping one section, and repeats that before going on.
 //
 // As in ffmpeg, the section has the input's timestamps when it is first heard, and everything else
 // is timed by its samples.
@@ -102,8 +104,8 @@ class AudioLoop final : public Filter {
     const int end = first + count;
     Frame part = frame.Share();
     FGRAPH_RETURN_IF_ERROR(part.CropSamples(first, count));
-    FGRAPH_ASSIGN_OR_RETURN(part, input().Park(std::move(part)));
-    section_.push_back(std::move(part));
+    gathered_.Push(std::move(part), input().format().time_base);
+    while (gathered_.size() >= kBlockSamples) FGRAPH_RETURN_IF_ERROR(ParkBlock());
     kept_ += count;
     if (repeats_ < 0 && kept_ == size_) input().Close();
     if (end == total) return absl::OkStatus();
@@ -113,8 +115,16 @@ class AudioLoop final : public Filter {
     return frame.CropSamples(0, end);
   }
 
+  absl::Status ParkBlock() {
+    const int count = static_cast<int>(std::min(gathered_.size(), kBlockSamples));
+    FGRAPH_ASSIGN_OR_RETURN(Frame block, gathered_.Take(count, output()));
+    FGRAPH_ASSIGN_OR_RETURN(section_.emplace_back(), input().Park(std::move(block)));
+    return absl::OkStatus();
+  }
+
   // Pushes a piece of the section again.
   absl::Status Repeat() {
+    if (!gathered_.empty()) FGRAPH_RETURN_IF_ERROR(ParkBlock());
     while (round_.size() < kRepeatFrameSamples && next_ < section_.size()) {
       FGRAPH_ASSIGN_OR_RETURN(Frame part, input().MakeReadable(section_[next_++].Share()));
       round_.Push(std::move(part), input().format().time_base);
@@ -148,6 +158,7 @@ class AudioLoop final : public Filter {
   std::int64_t now_ = 0;  // The end of what has been pushed.
   std::int64_t seen_ = 0;
   std::vector<Frame> section_;
+  SampleQueue gathered_;  // The end of the section, until it makes a block.
   std::int64_t kept_ = 0;
   Frame rest_;  // Of the frame in which the section ended.
   SampleQueue round_;

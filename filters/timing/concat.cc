@@ -132,6 +132,7 @@ class Concat final : public Filter {
   }
 
   absl::Status FilterFrame(int index, Frame frame) override {
+    SetReach({.first_input = index});
     const int stream = index % output_count();
     const InputPad pad = input(index);
     Progress& progress = progress_[stream];

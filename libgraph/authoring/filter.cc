@@ -40,12 +40,17 @@ OutputPad Filter::AddOutput(OutputSpec spec) {
 }
 void Filter::AddEnableOption() { node_->AddEnableOption(); }
 void Filter::SetReach(Reach reach) {
-  node_->reach = Reach{std::max(reach.before, 0), std::max(reach.after, 0)};
+  node_->reach = Reach{std::max(reach.before, 0), std::max(reach.after, 0), reach.first_input};
 }
 
 void Filter::NeedWholeStream(std::string_view why) {
   node_->reach.reset();
   node_->whole_stream_reason = why;
+}
+
+void Filter::DeclareReport() {
+  node_->role.reports = true;
+  NeedWholeStream("it reports on every frame");
 }
 
 InputPad Filter::input(int index) const { return InputPad(node_->inlets.at(index).get()); }

@@ -18,4 +18,9 @@ auto Shielded(Call call) noexcept -> decltype(call()) {
   }
 }
 
+// For a use of an object whose contents have gone to another.
+inline absl::Status MovedFrom(std::string_view what) {
+  return Failed("this ", what, " has been moved from");
+}
+
 }  // namespace fgraph::internal

@@ -49,7 +49,14 @@ std::string ToString(double value) {
 std::string ToString(Rational value) { return Cat(value.num, "/", value.den); }
 
 std::string ToString(Duration value) {
-  return ToString(static_cast<double>(value.microseconds) / 1e6);
+  // Not as a double, which may have an exponent.
+  const std::int64_t whole = value.microseconds / 1'000'000;
+  const std::int64_t part = value.microseconds % 1'000'000;
+  std::string text = Cat(value.microseconds < 0 ? "-" : "", std::abs(whole), ".",
+                         ToString(1'000'000 + std::abs(part)).substr(1));
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.ends_with('.')) text.pop_back();
+  return text;
 }
 
 std::string ToString(Size value) { return Cat(value.width, "x", value.height); }

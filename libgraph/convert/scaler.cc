@@ -222,7 +222,10 @@ class Scaler::Impl {
     // libswscale takes the chroma of RGB from pairs of pixels, so it would mix whatever lies after
     // an odd row into the picture.
     const bool unpaired = from.layout().rgb && from.layout().whole_pixels && from.width() % 2 != 0;
-    if (HasSlack(from) && !unpaired) return ScalePadded(from, to, by_field);
+    // It reads a little past even a whole vector, which the last row of wrapped memory may not
+    // allow.
+    if (FrameAccess::buffer(from)->padded && HasSlack(from) && !unpaired)
+      return ScalePadded(from, to, by_field);
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame staged, Staging(from));
     CopyRows(from, staged, 0, from.height());
     if (unpaired) RepeatLastColumn(staged);
@@ -248,7 +251,8 @@ class Scaler::Impl {
   }
 
   absl::Status ScalePadded(const Frame& from, WritableFrame& to, bool by_field) {
-    if (HasSlack(to)) return ScaleParts(from, to, by_field);
+    // Some of its routines store vectors only at aligned addresses.
+    if (HasSlack(to) && to.Has(Perms::kAlign)) return ScaleParts(from, to, by_field);
     FGRAPH_ASSIGN_OR_RETURN(WritableFrame staged, Staging(to));
     FGRAPH_RETURN_IF_ERROR(ScaleParts(from, staged, by_field));
     CopyRows(staged, to, 0, to.height());

@@ -48,11 +48,25 @@ Checksum::Checksum() : state_(av_murmur3_alloc(), av_free) {
 }
 
 void Checksum::Add(std::string_view bytes) {
+  if (!partial_.empty()) {
+    const std::string_view filling = bytes.substr(0, kBytes - partial_.size());
+    partial_ += filling;
+    bytes.remove_prefix(filling.size());
+    if (partial_.size() < kBytes) return;
+    AddNow(partial_);
+  }
+  const std::size_t whole = bytes.size() / kBytes * kBytes;
+  AddNow(bytes.substr(0, whole));
+  partial_ = bytes.substr(whole);
+}
+
+void Checksum::AddNow(std::string_view bytes) {
   av_murmur3_update(state_.get(), reinterpret_cast<const std::uint8_t*>(bytes.data()),
                     bytes.size());
 }
 
 std::string Checksum::Bytes() {
+  AddNow(partial_);
   std::string sum(kBytes, '\0');
   av_murmur3_final(state_.get(), reinterpret_cast<std::uint8_t*>(sum.data()));
   return sum;

@@ -55,6 +55,10 @@ class Checksum {
   std::string Hex();
 
  private:
+  void AddNow(std::string_view bytes);
+
+  // libavutil goes wrong if the last piece just completes a block, so it is given whole blocks.
+  std::string partial_;
   std::unique_ptr<AVMurMur3, void (*)(void*)> state_;
 };
 

@@ -1,5 +1,6 @@
 #include "fgraph/farm.h"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "base/c_locale.h"
@@ -47,7 +48,9 @@ absl::Status CheckRereadable(const JobSpec& job) {
 absl::StatusOr<std::vector<internal::Fingerprint>> TakeFingerprints(const JobSpec& spec,
                                                                     const Assembly& job) {
   std::vector<internal::Fingerprint> prints;
-  for (const std::string& path : internal::FilesRead(spec, &job.network)) {
+  std::vector<std::string> paths = internal::FilesRead(spec, &job.network);
+  std::ranges::copy(job.network.registry().modules(), std::back_inserter(paths));
+  for (const std::string& path : paths) {
     if (std::error_code ignored; !fs::is_regular_file(path, ignored)) continue;
     FGRAPH_ASSIGN_OR_RETURN(prints.emplace_back(), internal::Fingerprint::Of(path));
   }
@@ -88,16 +91,25 @@ class Farm::Impl {
                   "; plan the job again, which keeps the chunks that are done");
   }
 
+  absl::StatusOr<Registry> Filters() const {
+    Registry filters = registry;
+    for (const std::string& module : plan.modules) {
+      if (may_load) FGRAPH_RETURN_IF_ERROR(filters.Load(module));
+    }
+    return filters;
+  }
+
   std::string joined_path() const { return plan.folder + "/joined"; }
 
   Registry registry;
   GraphOptions options;
   FarmPlan plan;
+  bool may_load = true;
 };
 
-Farm::Farm(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
-Farm::Farm(Farm&& other) noexcept = default;
-Farm& Farm::operator=(Farm&& other) noexcept = default;
+Farm::Farm(std::shared_ptr<const Impl> impl) : impl_(std::move(impl)) {}
+Farm::Farm(const Farm& other) = default;
+Farm& Farm::operator=(const Farm& other) = default;
 Farm::~Farm() = default;
 
 absl::StatusOr<Farm> Farm::Plan(Registry registry, const JobSpec& job, const std::string& folder,
@@ -114,6 +126,7 @@ absl::StatusOr<Farm> Farm::Plan(Registry registry, const JobSpec& job, const std
     plan.directory = fs::current_path();
     plan.job = job;
     plan.options = options;
+    plan.modules = registry.modules();
     plan.chunks_asked = chunks;
     FGRAPH_ASSIGN_OR_RETURN(plan.obstacle, internal::FindObstacle(assembly));
     FGRAPH_ASSIGN_OR_RETURN(plan.files, TakeFingerprints(job, assembly));
@@ -131,12 +144,13 @@ absl::StatusOr<Farm> Farm::Open(Registry registry, const std::string& folder,
   return Guarded([&]() -> absl::StatusOr<Farm> {
     FGRAPH_ASSIGN_OR_RETURN(const std::string path, Absolute(folder));
     FGRAPH_ASSIGN_OR_RETURN(FarmPlan plan, FarmPlan::Load(path));
+    const bool may_load = !options.safe;
     options.safe = options.safe || plan.options.safe;
     options.fusion = options.fusion && plan.options.fusion;
     if (options.threads == 0) options.threads = plan.options.threads;
     if (options.max_memory == 0) options.max_memory = plan.options.max_memory;
-    return Farm(
-        std::make_unique<Impl>(Impl{std::move(registry), std::move(options), std::move(plan)}));
+    return Farm(std::make_shared<Impl>(
+        Impl{std::move(registry), std::move(options), std::move(plan), may_load}));
   });
 }
 
@@ -168,7 +182,8 @@ absl::Status Farm::Render(int chunk) const {
   return Guarded([&] {
     FGRAPH_RETURN_IF_ERROR(impl_->CheckChunk(chunk));
     FGRAPH_RETURN_IF_ERROR(impl_->CheckUnchanged(impl_->plan.index()));
-    return internal::RenderChunk(impl_->registry, impl_->options, impl_->plan, chunk);
+    FGRAPH_ASSIGN_OR_RETURN(const Registry filters, impl_->Filters());
+    return internal::RenderChunk(filters, impl_->options, impl_->plan, chunk);
   });
 }
 
@@ -190,7 +205,8 @@ absl::Status Farm::Join(bool overwrite) const {
     }
     JobSpec spec = plan.job;
     spec.overwrite = spec.overwrite || overwrite;
-    Assembly job(impl_->registry, impl_->options);
+    FGRAPH_ASSIGN_OR_RETURN(const Registry filters, impl_->Filters());
+    Assembly job(filters, impl_->options);
     FGRAPH_RETURN_IF_ERROR(job.Build(spec));
     FGRAPH_RETURN_IF_ERROR(internal::JoinChunks(job, plan));
     return internal::AtomicFile::WriteAll(impl_->joined_path(), plan.id + "\n");

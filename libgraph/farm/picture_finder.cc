@@ -120,7 +120,7 @@ absl::StatusOr<Frame> PictureFinder::Search(std::int64_t number, std::int64_t le
   reading_.reset();
   FGRAPH_ASSIGN_OR_RETURN(reading_, Reading::Open(job, stream_index_));
 
-  // In a still scene an earlier picture has the same samples, but perhaps other captions.
+  // In a still scene an earlier picture looks the same, but may have other side data.
   const std::int64_t half_a_frame =
       Rescale(tape_->entries[number].info.duration, time_base_, kMicroseconds) / 2;
   const std::int64_t earliest = lead == 0 ? -half_a_frame : INT64_MIN;

@@ -134,6 +134,7 @@ absl::Status Parse(const std::string& text, FarmPlan& plan) try {
   plan.options.fusion = options.at("fusion");
   plan.options.max_memory = options.at("max_memory");
   plan.options.safe = options.at("safe");
+  plan.modules = ToList(json.at("modules"), ToText);
   plan.files = ToList(json.at("files"), ToFingerprint);
   plan.chunks_asked = json.at("chunks_asked");
   plan.obstacle = ToText(json.at("obstacle"));
@@ -169,6 +170,7 @@ absl::Status FarmPlan::Save() const {
                        {"fusion", options.fusion},
                        {"max_memory", options.max_memory},
                        {"safe", options.safe}}},
+                     {"modules", FromList(modules, FromText)},
                      {"files", FromList(files, FromFingerprint)},
                      {"chunks_asked", chunks_asked},
                      {"obstacle", FromText(obstacle)},

@@ -42,6 +42,7 @@ struct FarmPlan {
   std::string directory;
   JobSpec job;
   GraphOptions options;
+  std::vector<std::string> modules;
   std::vector<Fingerprint> files;
   int chunks_asked = 1;
   std::string obstacle;

@@ -47,7 +47,7 @@ absl::StatusOr<Flow> Replay::RequestFrame(int /*output*/) {
   FGRAPH_ASSIGN_OR_RETURN(Frame frame, Make(entry));
   auto side_data = std::move(frame.info().side_data);
   frame.info() = entry.info;
-  frame.info().side_data = std::move(side_data);
+  if (side_data != nullptr) frame.info().side_data = std::move(side_data);
   output().Push(std::move(frame));
   return Flow::kProgress;
 }

@@ -1,6 +1,9 @@
 #include "farm/tape.h"
 
-#include "fgraph/option_types.h"
+#include <new>
+
+#include "fgraph/av_frame.h"
+#include "media/handles.h"
 
 extern "C" {
 #include <libavutil/intreadwrite.h>
@@ -10,9 +13,21 @@ extern "C" {
 namespace fgraph::internal {
 namespace {
 
+std::string_view HdrBytes(const FrameInfo& info, const HdrData& kind) {
+  const std::span bytes = FindSideData(info, kind.of_frame).bytes;
+  return AsChars(bytes.data(), bytes.size());
+}
+
+void SetHdrBytes(FrameInfo& info, const HdrData& kind, std::string_view bytes) {
+  if (bytes == HdrBytes(info, kind)) return;
+  if (bytes.empty()) return RemoveSideData(info, kind.of_frame);
+  if (!ReplaceSideData(info, kind.of_frame, std::as_bytes(std::span(bytes))).ok())
+    throw std::bad_alloc();
+}
+
 // Most frames are like the one before in this.
 bool LooksAlike(const Tape::Entry& a, const Tape::Entry& b) {
-  return a.shape == b.shape && a.info.color == b.info.color;
+  return a.shape == b.shape && a.info.color == b.info.color && a.info.side_data == b.info.side_data;
 }
 
 void Write(const Tape::Entry& entry, const Tape::Entry& previous, ByteWriter& out) {
@@ -36,6 +51,7 @@ void Write(const Tape::Entry& entry, const Tape::Entry& previous, ByteWriter& ou
            info.color.primaries, info.color.transfer, info.color.chroma_location}) {
     out.Number(number);
   }
+  for (const HdrData& kind : kHdrData) out.String(HdrBytes(info, kind));
 }
 
 // `entry` starts as the previous one.
@@ -59,6 +75,7 @@ void Read(ByteReader& in, Tape::Entry& entry) {
                  .sample_count = in.As<int>()};
   info.color = {in.As<AVColorSpace>(), in.As<AVColorRange>(), in.As<AVColorPrimaries>(),
                 in.As<AVColorTransferCharacteristic>(), in.As<AVChromaLocation>()};
+  for (const HdrData& kind : kHdrData) SetHdrBytes(info, kind, in.String());
 }
 
 }  // namespace
@@ -71,6 +88,8 @@ std::int64_t DigestOf(const Frame& picture) {
   }
   const std::span palette = picture.palette();
   sum.Add({reinterpret_cast<const char*>(palette.data()), palette.size_bytes()});
+  const std::span captions = FindSideData(picture.info(), AV_FRAME_DATA_A53_CC).bytes;
+  sum.Add(AsChars(captions.data(), captions.size()));
   return static_cast<std::int64_t>(AV_RL64(sum.Bytes().data()));
 }
 
@@ -81,7 +100,9 @@ void Tape::Add(const Frame& frame) {
                                              .width = shape.width,
                                              .height = shape.height,
                                              .sample_count = shape.sample_count}});
-  entry.info.side_data = nullptr;
+  // Frames in a row share it.
+  entry.info.side_data = entries.size() > 1 ? entries[entries.size() - 2].info.side_data : nullptr;
+  for (const HdrData& kind : kHdrData) SetHdrBytes(entry.info, kind, HdrBytes(frame.info(), kind));
   if (frame.type() == MediaType::kVideo) entry.digest = DigestOf(frame);
 }
 

@@ -13,12 +13,13 @@ namespace fgraph::internal {
 
 struct Tape {
   struct Entry {
-    FrameInfo info;  // Without side data.
+    FrameInfo info;  // Of the side data, only what says how bright HDR pictures are.
     // The size and format of a picture, or the count of samples.
     FrameShape shape;
     std::int64_t digest = 0;  // Of a picture.
   };
 
+  // Out of memory, it throws.
   void Add(const Frame& frame);
 
   std::vector<Entry> entries;
@@ -28,7 +29,7 @@ struct Tape {
 // By the name of the link.
 using Tapes = std::map<std::string, Tape>;
 
-// A checksum of a picture's samples.
+// A checksum of a picture's samples and captions.
 std::int64_t DigestOf(const Frame& picture);
 
 absl::Status SaveTapes(const Tapes& tapes, PartWriter& part);

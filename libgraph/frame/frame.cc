@@ -183,6 +183,7 @@ int Frame::plane_count() const {
 }
 
 ConstPlane Frame::plane(int index) const {
+  if (index < 0 || index >= std::ssize(planes_)) return {};
   const PlanePointer& pointer = planes_[index];
   if (type() == MediaType::kAudio) {
     const int step = av_get_bytes_per_sample(shape_.sample_format) * (channels() / plane_count());

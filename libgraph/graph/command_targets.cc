@@ -62,4 +62,16 @@ absl::Status CommandTrial::Try(std::string_view value) const {
   return status.ok() ? status : Invalid(node_->name, ": ", std::string(status.message()));
 }
 
+absl::Status QueueCommand(const std::vector<Node*>& nodes, std::string_view target,
+                          const Command& command, std::optional<Duration> at) {
+  FGRAPH_ASSIGN_OR_RETURN(const std::vector<Node*> targets,
+                          FindTargets(nodes, target, command.option));
+  for (const Node* node : targets) {
+    FGRAPH_ASSIGN_OR_RETURN(const auto trial, CommandTrial::Prepare(*node, command.option));
+    FGRAPH_RETURN_IF_ERROR(trial.Try(command.value));
+  }
+  for (Node* node : targets) node->commands.Add(command, at ? at->microseconds : kNoTime);
+  return absl::OkStatus();
+}
+
 }  // namespace fgraph::internal

@@ -36,4 +36,8 @@ class CommandTrial {
   std::unique_ptr<Filter> spare_;  // Null if the filter forwards the option, and vets it itself.
 };
 
+// See Graph::SendCommand().
+absl::Status QueueCommand(const std::vector<Node*>& nodes, std::string_view target,
+                          const Command& command, std::optional<Duration> at);
+
 }  // namespace fgraph::internal

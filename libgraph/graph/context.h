@@ -55,7 +55,6 @@ class Context {
   const std::shared_ptr<Store> store;
   ThreadPool threads;
   std::atomic<bool> cancelled = false;
-  // Null for a filter that is made only to be described.
   Network* network = nullptr;
   // Null until the graph is configured.
   Scheduler* scheduler = nullptr;

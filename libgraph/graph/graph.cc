@@ -63,15 +63,7 @@ class Graph::Impl {
   absl::Status SendCommand(std::string_view filter, const internal::Command& command,
                            std::optional<Duration> at) const {
     FGRAPH_RETURN_IF_ERROR(scheduler().status());
-    FGRAPH_ASSIGN_OR_RETURN(const std::vector<Node*> targets,
-                            FindTargets(network_.nodes(), filter, command.option));
-    for (const Node* node : targets) {
-      FGRAPH_ASSIGN_OR_RETURN(const auto rehearsal,
-                              internal::CommandTrial::Prepare(*node, command.option));
-      FGRAPH_RETURN_IF_ERROR(rehearsal.Try(command.value));
-    }
-    for (Node* node : targets) node->commands.Add(command, at ? at->microseconds : kNoTime);
-    return absl::OkStatus();
+    return QueueCommand(network_.nodes(), filter, command, at);
   }
 
   void Cancel() {

@@ -37,6 +37,8 @@ class Node {
     bool may_block = false;
     // It answers kTryAgain until a frame is due, which is no stall however long it takes.
     bool waits_for_clock = false;
+    // See Filter::DeclareReport().
+    bool reports = false;
     // It was inserted to share a stream among its users.
     bool tee = false;
     // Its input is negotiated before the user's filters, so their needs cannot change its format.

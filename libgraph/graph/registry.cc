@@ -2,7 +2,7 @@
 
 #include "base/shield.h"
 #include "base/suggest.h"
-#include "graph/context.h"
+#include "graph/network.h"
 #include "graph/node.h"
 
 namespace fgraph {
@@ -51,17 +51,23 @@ absl::StatusOr<std::unique_ptr<Filter>> Registry::Make(std::string_view name) co
                      has_space ? "; a '=' goes before a filter's options, and a ',' between filters"
                                : DidYouMean(name, names()));
     }
-    std::unique_ptr<Filter> filter = found->second.factory_();
+    const Factory& factory = found->second.factory_;
+    std::unique_ptr<Filter> filter = factory ? factory() : nullptr;
     if (filter == nullptr) return Failed("the factory of '", name, "' made no filter");
     return filter;
   });
 }
 
-absl::StatusOr<FilterInfo> Registry::Describe(std::string_view name) const {
+absl::StatusOr<FilterInfo> Registry::Describe(std::string_view filter) const {
   return internal::Shielded([&]() -> absl::StatusOr<FilterInfo> {
-    internal::Context context({.threads = 1, .logger = [](LogLevel, std::string_view) {}});
-    FGRAPH_ASSIGN_OR_RETURN(const std::unique_ptr<Filter> filter, Make(name));
-    internal::Node& node = internal::Node::Of(*filter);
+    FGRAPH_ASSIGN_OR_RETURN(const internal::Description parsed, internal::ParseDescription(filter));
+    const internal::FilterSyntax& syntax = parsed.filters.front();
+    const std::string& name = syntax.type.text;
+    // Options may have it read a file, which takes a graph's filters.
+    internal::Network network(syntax.arguments.empty() ? Registry() : *this,
+                              {.threads = 1, .logger = [](LogLevel, std::string_view) {}});
+    FGRAPH_ASSIGN_OR_RETURN(const std::unique_ptr<Filter> made, Make(name));
+    internal::Node& node = internal::Node::Of(*made);
     FilterInfo info;
     info.name = name;
     const Entry& entry = entries_.find(name)->second;
@@ -71,7 +77,9 @@ absl::StatusOr<FilterInfo> Registry::Describe(std::string_view name) const {
 
     const std::size_t fixed_inputs = node.inlets.size();
     const std::size_t fixed_outputs = node.outlets.size();
-    node.Attach(context);
+    node.name = name;
+    node.Attach(network.context());
+    FGRAPH_RETURN_IF_ERROR(node.SetArguments(syntax.arguments));
     // A filter with a required option fails here, and shows the pads that it has so far.
     const bool incomplete = !node.Init().ok() && !node.role.endpoint;
     info.dynamic_inputs = node.inlets.size() != fixed_inputs || (incomplete && fixed_inputs == 0);

@@ -3,7 +3,13 @@
 #include <algorithm>
 #include <ranges>
 
+#include "graph/network.h"
+
 namespace fgraph::internal {
+
+std::vector<Node*> SortedNodes(const Filter& member) {
+  return Node::Of(member).context().network->Sort().value();
+}
 
 void BlankAll(const std::vector<Node*>& nodes) {
   for (const Node* node : nodes) {
@@ -39,8 +45,11 @@ void Rehearsal::Note(const Node& node, Trail& trail) {
     if (inlet->type() != MediaType::kVideo || inlet->frame_count == 0) continue;
     std::int64_t needs = 0;
     if (const std::optional<Reach>& reach = node.reach) {
-      needs = std::max<std::int64_t>(
-          inlet->frame_count - 1 - reach->before - reach->after - node.frames_held, 0);
+      if (inlet->index < reach->first_input)
+        needs = kNoneWanted;
+      else
+        needs = std::max<std::int64_t>(
+            inlet->frame_count - 1 - reach->before - reach->after - node.frames_held, 0);
     }
     std::vector<Step>& steps = trail.sources[inlet->index].steps;
     if (steps.empty() || steps.back().needs != needs) steps.push_back({trail.pushed, needs});

@@ -20,19 +20,24 @@ inline constexpr std::int64_t kNoneWanted = INT64_MAX;
 // Link::first_wanted for every video output of a list of nodes, in order.
 using FirstWanted = std::vector<std::int64_t>;
 
+// What is exported here is for the test harness, which is in another library.
+
+// All the nodes of the configured graph that `member` is in, each after all that feed it.
+FGRAPH_EXPORT std::vector<Node*> SortedNodes(const Filter& member);
+
 // Has every picture that these nodes push be blank.
 void BlankAll(const std::vector<Node*>& nodes);
 // `wanted` is from the rehearsal of a graph that was built in the same way.
-void BlankUnwanted(const std::vector<Node*>& order, const FirstWanted& wanted);
+FGRAPH_EXPORT void BlankUnwanted(const std::vector<Node*>& order, const FirstWanted& wanted);
 
 // Make it before the graph runs, and keep it at least until that has stopped.
 class Rehearsal {
  public:
   // Each node comes after all that feed it.
-  explicit Rehearsal(const std::vector<Node*>& order);
+  FGRAPH_EXPORT explicit Rehearsal(const std::vector<Node*>& order);
 
   // What it takes to have true pictures on those links from those numbers on, as far as they ran.
-  FirstWanted Resolve(std::map<const Link*, std::int64_t> kept) const;
+  FGRAPH_EXPORT FirstWanted Resolve(std::map<const Link*, std::int64_t> kept) const;
 
  private:
   // From frame `pushed` of an output, the earliest frame of an input that counts is `needs`.

@@ -1,9 +1,28 @@
 #include "job/assembly.h"
 
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
 #include "job/protection.h"
 #include "scheduler/scheduler.h"
 
 namespace fgraph::internal {
+namespace {
+
+// Scripts that parse reports take a file's length from this line of ffmpeg's.
+void ReportLength(const AVFormatContext& file, Context& context) {
+  if (file.duration <= 0) return;
+  const std::int64_t hundredths = av_sat_add64(file.duration, 5'000) / 10'000;
+  context.Log(
+      LogLevel::kReport,
+      absl::StrFormat("  Duration: %02d:%02d:%02d.%02d, start: %.6f, bitrate: %d kb/s",
+                      hundredths / 360'000, hundredths / 6'000 % 60, hundredths / 100 % 60,
+                      hundredths % 100,
+                      file.start_time == kNoTime ? 0 : Seconds(file.start_time, kMicroseconds),
+                      file.bit_rate / 1000));
+}
+
+}  // namespace
 
 absl::Status Assembly::Build(const JobSpec& spec) {
   if (spec.outputs.empty()) return Invalid("there is no output file");
@@ -22,7 +41,11 @@ absl::Status Assembly::Build(const JobSpec& spec) {
         Invalid("it exchanges frames with an application, and has no place among files"));
   }
   FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec, network));
-  return network.Settle();
+  FGRAPH_RETURN_IF_ERROR(network.Settle());
+  if (std::ranges::any_of(network.nodes(), [](const Node* node) { return node->role.reports; })) {
+    for (const auto& input : sources.inputs()) ReportLength(input->file(), network.context());
+  }
+  return absl::OkStatus();
 }
 
 // No old file is replaced until every new one is whole.

@@ -43,7 +43,8 @@ absl::StatusOr<AVStream*> FindStream(const InputFile& input, const std::string& 
   if (main && specifier.empty()) {
     const AVMediaType kind = type == "v" ? AVMEDIA_TYPE_VIDEO : AVMEDIA_TYPE_AUDIO;
     const int best = av_find_best_stream(&input.file(), kind, -1, -1, nullptr, 0);
-    if (best >= 0 && fits(input.streams()[best])) return input.streams()[best];
+    if (best >= 0 && best < std::ssize(input.streams()) && fits(input.streams()[best]))
+      return input.streams()[best];
   }
   const std::span<AVStream*> streams = input.streams();
   if (const auto found = std::ranges::find_if(streams, fits); found != streams.end()) return *found;
@@ -82,6 +83,7 @@ class FileReader::Impl {
                                [](const Node* node) { return node->role.may_block; });
   }
 
+  bool has(int stream) const { return stream >= 0 && stream < std::ssize(lanes_); }
   const Output& output(int stream) const { return *lanes_.at(stream).output; }
   Duration start_time() const { return {start_.value_or(0)}; }
 
@@ -150,7 +152,7 @@ absl::StatusOr<FileReader> FileReader::Open(Registry registry, const ReadSpec& s
 absl::StatusOr<FileReader> FileReader::Open(const Filter& owner, const ReadSpec& spec) {
   return internal::Shielded([&]() -> absl::StatusOr<FileReader> {
     Node& node = Node::Of(owner);
-    if (!node.attached() || node.context().network == nullptr) {
+    if (!node.attached()) {
       return Failed("a filter can read a file only as part of a graph");
     }
     // Such a graph could contain itself, and a job would not know which files it reads.
@@ -176,15 +178,31 @@ FileReader::FileReader(FileReader&& other) noexcept = default;
 FileReader& FileReader::operator=(FileReader&& other) noexcept = default;
 FileReader::~FileReader() = default;
 
-const StreamFormat& FileReader::format(int stream) const { return impl_->output(stream).format(); }
-Duration FileReader::start_time() const { return impl_->start_time(); }
-
-absl::StatusOr<Pulled> FileReader::Pull(int stream) {
-  return internal::Shielded([&] { return impl_->Pull(stream); });
+const StreamFormat& FileReader::format(int stream) const {
+  static constexpr StreamFormat kNone;
+  return impl_ && impl_->has(stream) ? impl_->output(stream).format() : kNone;
 }
 
-std::int64_t FileReader::end_time(int stream) const { return impl_->output(stream).end_time(); }
-void FileReader::Close(int stream) { impl_->Close(stream); }
-void FileReader::Cancel() { impl_->Cancel(); }
+Duration FileReader::start_time() const { return impl_ ? impl_->start_time() : Duration(); }
+
+absl::StatusOr<Pulled> FileReader::Pull(int stream) {
+  return internal::Shielded([&]() -> absl::StatusOr<Pulled> {
+    if (!impl_) return internal::MovedFrom("reader");
+    if (!impl_->has(stream)) return Invalid("the reader has no stream ", stream);
+    return impl_->Pull(stream);
+  });
+}
+
+std::int64_t FileReader::end_time(int stream) const {
+  return impl_ && impl_->has(stream) ? impl_->output(stream).end_time() : kNoTime;
+}
+
+void FileReader::Close(int stream) {
+  if (impl_ && impl_->has(stream)) impl_->Close(stream);
+}
+
+void FileReader::Cancel() {
+  if (impl_) impl_->Cancel();
+}
 
 }  // namespace fgraph

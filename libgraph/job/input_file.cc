@@ -174,12 +174,14 @@ absl::Status InputFile::ReadOptions(const JobSpec& job) {
   }
 
   FGRAPH_ASSIGN_OR_RETURN(const bool turns, options_.GetFlag("autorotate", /*otherwise=*/true));
-  for (const AVStream* stream : streams()) {
+  for (std::size_t i = 0; i < lanes_.size(); ++i) {
+    const AVStream* stream = streams()[i];  // Looking ahead may move the list.
     if (generated_ || TypeOf(*stream) != MediaType::kVideo) continue;
     Lane& lane = lanes_[stream->index];
     lane.orientation = OrientationOf(*stream, *reader_);
-    if (turns && lane.orientation)
-      lane.turning = TurningGraph(*std::exchange(lane.orientation, {}));
+    if (const Registry::Turner& turner = network_->registry().turner();
+        turns && turner && lane.orientation)
+      lane.turning = TurningGraph(*std::exchange(lane.orientation, {}), turner);
   }
   return SetClock(job);
 }

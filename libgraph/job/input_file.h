@@ -23,7 +23,8 @@ class InputFile {
 
   const std::string& url() const { return url_; }
   AVFormatContext& file() const { return *file_; }
-  std::span<AVStream*> streams() const { return {file_->streams, file_->nb_streams}; }
+  // Those that probing found. Any that appear later are ignored.
+  std::span<AVStream*> streams() const { return {file_->streams, lanes_.size()}; }
   // "input 0:1".
   std::string NameOf(const AVStream& stream) const;
 

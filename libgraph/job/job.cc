@@ -4,6 +4,7 @@
 
 #include "base/c_locale.h"
 #include "base/shield.h"
+#include "graph/command_targets.h"
 #include "job/assembly.h"
 #include "scheduler/scheduler.h"
 
@@ -49,15 +50,36 @@ Job& Job::operator=(Job&& other) noexcept = default;
 Job::~Job() = default;
 
 absl::Status Job::Run() {
-  return internal::Shielded([&] { return impl_->Run(); });
+  return internal::Shielded([&] { return impl_ ? impl_->Run() : internal::MovedFrom("job"); });
 }
 
-void Job::Stop() { impl_->network.scheduler()->Drain(); }
-void Job::Cancel() { impl_->network.scheduler()->Cancel(); }
-std::vector<NodeInfo> Job::nodes() const { return impl_->network.scheduler()->nodes(); }
-std::vector<LinkInfo> Job::links() const { return impl_->network.scheduler()->links(); }
+absl::Status Job::SendCommand(std::string_view filter, std::string_view option,
+                              std::string_view value, std::optional<Duration> at) {
+  return internal::Shielded([&] {
+    if (!impl_) return internal::MovedFrom("job");
+    return internal::QueueCommand(impl_->network.nodes(), filter,
+                                  {std::string(option), std::string(value)}, at);
+  });
+}
+
+void Job::Stop() {
+  if (impl_) impl_->network.scheduler()->Drain();
+}
+
+void Job::Cancel() {
+  if (impl_) impl_->network.scheduler()->Cancel();
+}
+
+std::vector<NodeInfo> Job::nodes() const {
+  return impl_ ? impl_->network.scheduler()->nodes() : std::vector<NodeInfo>();
+}
+
+std::vector<LinkInfo> Job::links() const {
+  return impl_ ? impl_->network.scheduler()->links() : std::vector<LinkInfo>();
+}
 
 Progress Job::progress() const {
+  if (!impl_) return {};
   Progress all = impl_->outputs.front().muxer->progress();
   const std::optional<double> read = FractionRead(impl_->sources);
   all.fraction = 1;

@@ -47,25 +47,14 @@ std::optional<DisplayMatrix> OrientationOf(const AVStream& stream, PacketReader&
   return first != nullptr ? ExifOrientation(stream, *first) : std::nullopt;
 }
 
-std::string TurningGraph(const DisplayMatrix& matrix) {
+std::string TurningGraph(const DisplayMatrix& matrix, const Registry::Turner& turner) {
   const double anticlockwise = av_display_rotation_get(matrix.data());
   if (std::isnan(anticlockwise)) return "";
   const int degrees = static_cast<int>(720 - std::lround(anticlockwise)) % 360;
   // Where the input's x and y axes point tells a turn from a reflection.
   const bool mirrored =
       (std::int64_t{matrix[0]} * matrix[4]) < (std::int64_t{matrix[1]} * matrix[3]);
-  switch (degrees) {
-    case 0:
-      return mirrored ? "vflip" : "";
-    case 90:
-      return mirrored ? "transpose=cclock_flip" : "transpose=clock";
-    case 180:
-      return mirrored ? "hflip" : "hflip,vflip";
-    case 270:
-      return mirrored ? "transpose=clock_flip" : "transpose=cclock";
-    default:
-      return Cat(mirrored ? "vflip," : "", "rotate=", degrees, "*PI/180");
-  }
+  return turner(degrees, mirrored);
 }
 
 absl::Status SetOrientation(AVStream& stream, const DisplayMatrix& matrix) {

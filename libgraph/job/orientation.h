@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "fgraph/registry.h"
 #include "media/packet_reader.h"
 
 namespace fgraph::internal {
@@ -16,7 +17,7 @@ using DisplayMatrix = std::array<std::int32_t, 9>;
 std::optional<DisplayMatrix> OrientationOf(const AVStream& stream, PacketReader& reader);
 
 // The description that applies it; empty if the picture is upright already.
-std::string TurningGraph(const DisplayMatrix& matrix);
+std::string TurningGraph(const DisplayMatrix& matrix, const Registry::Turner& turner);
 
 absl::Status SetOrientation(AVStream& stream, const DisplayMatrix& matrix);
 // Anticlockwise, which is what the tag `rotate` of ffmpeg 5.1 means.

@@ -183,9 +183,9 @@ absl::Status CheckNothingIsLost(const JobSpec& spec, const Network& network) {
       roles.emplace(Identity(path), Cat("the input '", input.url, "'"));
     }
   }
-  for (const std::string& path : spec.scripts)
+  for (const std::string& path : spec.also_read)
     roles.emplace(Identity(path), Cat("the script '", path, "'"));
-  std::vector<std::string> reports = spec.reports;
+  std::vector<std::string> reports = spec.also_written;
   for (const Node* node : network.nodes()) {
     for (const auto& [url, written] : node->files) {
       if (written) {

@@ -7,6 +7,7 @@
 #include "base/suggest.h"
 #include "fgraph/av_frame.h"
 #include "frame/buffer.h"
+#include "graph/node.h"
 #include "media/packet.h"
 #include "negotiation/loss.h"
 #include "negotiation/shared_list.h"
@@ -211,6 +212,12 @@ absl::Status Encoder::Announce(AVPacket& packet) {
 }
 
 absl::Status Encoder::Send(Frame frame) {
+  // Some encoders load whole vectors, and only from aligned addresses.
+  if (frame.type() == MediaType::kVideo && !frame.Has(Perms::kAlign) &&
+      codec_->codec_id != AV_CODEC_ID_RAWVIDEO && codec_->codec_id != AV_CODEC_ID_WRAPPED_AVFRAME) {
+    FGRAPH_ASSIGN_OR_RETURN(
+        frame, Node::Of(*this).inlets[0]->Copy(frame, output().NewFrame(frame.shape())));
+  }
   FrameInfo& info = frame.info();
   if (sent_ == 0) field_order_ = info.field_order;
   if (frame.type() == MediaType::kAudio) {

@@ -1,8 +1,8 @@
 #include "media/packet_reader.h"
 
 #include <algorithm>
-#include <span>
 #include <utility>
+#include <vector>
 
 namespace fgraph::internal {
 namespace {
@@ -64,7 +64,8 @@ int PacketReader::SeekOnce(std::int64_t microseconds) {
 
 void PacketReader::Seek(std::int64_t microseconds) {
   if (!seekable() || microseconds <= start_time()) return;
-  const std::span streams(file_->streams, file_->nb_streams);
+  // A copy, as reading may add streams and so move the file's own list.
+  const std::vector<AVStream*> streams(file_->streams, file_->streams + file_->nb_streams);
   const bool reorders = (file_->iformat->flags & AVFMT_SEEK_TO_PTS) == 0 &&
                         std::ranges::any_of(streams, [](const AVStream* stream) {
                           return stream->codecpar->video_delay != 0;

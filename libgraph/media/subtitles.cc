@@ -59,12 +59,24 @@ absl::Status SubtitleConverter::Configure() {
   return absl::OkStatus();
 }
 
+absl::StatusOr<Flow> SubtitleConverter::RequestFrame(int /*output*/) {
+  if (input().Request() != Flow::kEnd) return Flow::kProgress;
+  // The decoder of closed captions holds the last one back.
+  const PacketPtr empty(av_packet_alloc());
+  if (empty == nullptr) return OutOfMemory();
+  FGRAPH_RETURN_IF_ERROR(Convert(*empty));
+  return Flow::kEnd;
+}
+
 absl::Status SubtitleConverter::FilterFrame(int /*input*/, Frame frame) {
-  if (PacketOf(frame).size == 0) return absl::OkStatus();
+  return PacketOf(frame).size == 0 ? absl::OkStatus() : Convert(PacketOf(frame));
+}
+
+absl::Status SubtitleConverter::Convert(AVPacket& packet) {
   AVSubtitle subtitle = {};
   const std::unique_ptr<AVSubtitle, decltype(&avsubtitle_free)> owner(&subtitle, avsubtitle_free);
   int decoded = 0;
-  const int code = avcodec_decode_subtitle2(decoder_.get(), &subtitle, &decoded, &PacketOf(frame));
+  const int code = avcodec_decode_subtitle2(decoder_.get(), &subtitle, &decoded, &packet);
   if (code == AVERROR(ENOMEM)) return OutOfMemory();
   if (code < 0 && !std::exchange(warned_, true)) {
     Log(LogLevel::kWarning,

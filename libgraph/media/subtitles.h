@@ -22,7 +22,9 @@ class SubtitleConverter final : public Filter {
   SubtitleConverter(CodecPtr decoder, CodecPtr encoder);
 
   absl::Status Configure() override;
+  absl::StatusOr<Flow> RequestFrame(int output) override;
   absl::Status FilterFrame(int input, Frame frame) override;
+  absl::Status Convert(AVPacket& packet);
   absl::Status Encode(AVSubtitle& subtitle);
 
   CodecPtr decoder_;

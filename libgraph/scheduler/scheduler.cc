@@ -4,7 +4,6 @@
 #include <thread>
 
 #include "base/shield.h"
-#include "fgraph/reporter.h"
 #include "scheduler/stall.h"
 
 namespace fgraph::internal {
@@ -36,9 +35,7 @@ absl::Status Stalled(const Channel& channel, std::string_view why) {
 }
 
 bool FollowsReport(const Task& task) {
-  const auto* reporter = dynamic_cast<const Reporter*>(&task.node->filter());
-  return (reporter != nullptr && reporter->reporting()) ||
-         std::ranges::any_of(task.inputs, &Channel::reported);
+  return task.node->role.reports || std::ranges::any_of(task.inputs, &Channel::reported);
 }
 
 // Calls into a filter, which may take long, and may call the scheduler.

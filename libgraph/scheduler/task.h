@@ -23,7 +23,7 @@ struct Channel {
   // Its shares of the budget: for frames that are not parked, and the largest to read ahead.
   std::size_t unparked_bytes = 0;
   std::size_t read_ahead_bytes = 0;
-  // Its frames have passed a Reporter, which must not see more than are asked for.
+  // Its frames have passed a filter that reports, and so must not see more than are asked for.
   bool reported = false;
 
   // Only the methods change these, since the tasks at its ends keep summaries of them.

@@ -3,9 +3,9 @@ project('ofx-plugins', 'cpp', meson_version: '>= 1.0', default_options: ['cpp_st
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-ffp-contract=off', language: 'cpp')
-# GCC 12 warns of overlaps inside std::string that cannot happen (its bug 105329).
+# GCC 12 warns of overlaps and overruns inside std::string that cannot happen (its bug 105329).
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
-  add_project_arguments('-Wno-restrict', language: 'cpp')
+  add_project_arguments('-Wno-restrict', '-Wno-array-bounds', '-Wno-stringop-overflow', '-Wno-stringop-overread', language: 'cpp')
 endif
 
 host = subproject('ofxhost')

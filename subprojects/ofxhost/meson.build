@@ -3,15 +3,19 @@ project('ofxhost', 'cpp', meson_version: '>= 1.0', default_options: ['cpp_std=c+
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-ffp-contract=off', language: 'cpp')
-# GCC 12 warns of overlaps inside std::string that cannot happen (its bug 105329).
+# GCC 12 warns of overlaps and overruns inside std::string that cannot happen (its bug 105329).
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
-  add_project_arguments('-Wno-restrict', language: 'cpp')
+  add_project_arguments('-Wno-restrict', '-Wno-array-bounds', '-Wno-stringop-overflow', '-Wno-stringop-overread', language: 'cpp')
 endif
 
 needs = [dependency('threads'), dependency('dl')]
 foreach part : ['function_ref', 'status', 'statusor', 'strings']
   needs += dependency('absl_' + part, include_type: 'system')
 endforeach
+# From 18 on, Clang names some of Abseil's templates otherwise than the GCC 12 that built them.
+if cpp.get_id() == 'clang' and cpp.version().version_compare('>= 18') and needs[-1].version().version_compare('< 20240116')
+  add_project_arguments('-fclang-abi-compat=17', language: 'cpp')
+endif
 public = include_directories('include')
 
 # The folder within a bundle that holds the binary for this machine.
@@ -40,7 +44,7 @@ host = static_library(
     'host/services.cc',
     'process/wire.cc',
   ],
-  cpp_pch: get_option('b_sanitize') != 'none' ? 'pch/ofxhost.h' : [],
+  cpp_pch: 'pch/ofxhost.h',
   include_directories: public,
   dependencies: [needs, dependency('libhwy', include_type: 'system')],
 )

@@ -1,5 +1,6 @@
 #include "fgraph/farm.h"
 
+#include "farm/bytes.h"
 #include "farm/fixture.h"
 
 namespace fgraph::testing {
@@ -77,6 +78,41 @@ TEST_F(Farms, FindsItsPicturesInAnyInput) {
   }
 }
 
+TEST_F(Farms, RemembersLightLevelsFromBeforeAChunk) {
+  // Only the first picture says how bright the film is.
+  Ffmpeg(
+      "-f lavfi -i testsrc2=s=64x64:d=1 -pix_fmt yuv420p10 -c:v libx265 -x265-params "
+      "log-level=none:max-cll=4000,400 -colorspace bt2020nc hdr.mkv");
+  ExpectSamePictures("-i hdr.mkv -vf format=gbrpf32le,tonemap=hable:desat=0,format=gbrp16", 3);
+}
+
+TEST_F(Farms, CarriesCommandsThroughConcat) {
+  MakeClip();
+  const std::string joined = "[v][a][0:v][0:a]concat=2:1:1[p][s];[p]hue;[s]volume\" -c:v ffv1 -g 1";
+  ExpectSameFile(
+      "-i av.mkv -filter_complex \"[0:v]sendcmd=c='0.5 volume volume 0, hue s "
+      "0'[v];[0:a]anull[a];" +
+          joined,
+      3, "out.mkv");
+  const std::string by_sound =
+      "-i av.mkv -filter_complex \"[0:v]null[v];[0:a]asendcmd=c='0.5 hue s 0'[a];" + joined;
+  ExpectSameFile(by_sound, 3, "out.mkv");
+}
+
+TEST(Checksum, DoesNotDependOnHowTheBytesAreCut) {
+  const std::string bytes = std::string(40, 'x') + "and the end of it";
+  const auto sum = [&](std::size_t size, std::size_t cut) {
+    internal::Checksum checksum;
+    checksum.Add(bytes.substr(0, cut));
+    checksum.Add(bytes.substr(cut, size - cut));
+    return checksum.Hex();
+  };
+  for (std::size_t size = 1; size <= bytes.size(); ++size) {
+    EXPECT_NE(sum(size, 0), sum(size - 1, 0));
+    for (std::size_t cut = 1; cut <= size; ++cut) ASSERT_EQ(sum(size, cut), sum(size, 0));
+  }
+}
+
 TEST_F(Farms, KeepsToTheOptionsOfTheOutput) {
   MakeFilm();
   Write("subs.srt",
@@ -95,7 +131,7 @@ TEST_F(Farms, KeepsToTheOptionsOfTheOutput) {
 
 TEST_F(Farms, JoinsStreamsWithReorderedPictures) {
   MakeFilm();
-  for (const int chunks : {4, 40}) {
+  for (const int chunks : {4, 30}) {
     RenderBothWays("-i in.mp4 -vf \"setpts='PTS*PTS*TB/2+PTS'\" -fps_mode vfr -c:v libx264 -crf 5",
                    chunks, "out.mp4");
     const auto times = [&](std::string_view file) {
@@ -113,9 +149,9 @@ TEST_F(Farms, RendersOnlyWhatAChunkNeeds) {
   Succeeds(
       Cat("farm plan work -chunks 5 -i in.mp4 -an -vf '", Ofx("probe.Safe"), ",yadif' out.mkv"));
   const std::string log = Succeeds("farm run work 3 -v verbose");
-  // Its frames are 45 to 59, and yadif looks one back.
-  EXPECT_TRUE(Mentions(log, {"render 44 ", "render 60 "}));
-  EXPECT_EQ(Count(log, "render 43 ") + Count(log, "render 0 "), 0);
+  // Its frames are 45 to 59, and both yadif and the pacing of the output look one back.
+  EXPECT_TRUE(Mentions(log, {"render 43 ", "render 60 "}));
+  EXPECT_EQ(Count(log, "render 42 ") + Count(log, "render 0 "), 0);
 }
 
 TEST_F(Farms, NamesWhatCannotBeCut) {
@@ -217,7 +253,7 @@ TEST_F(Farms, RefusesWhatItCannotDo) {
   EXPECT_TRUE(Refuses("farm run work", 2, {"number of one chunk"}));
   EXPECT_TRUE(Refuses("farm local work -crf 3", 2, {"-crf", "farm plan"}));
   EXPECT_TRUE(Refuses("farm join work -progress p", 2, {"-progress"}));
-  EXPECT_TRUE(Refuses("farm submit work --array=1", 2, {"--array"}));
+  EXPECT_TRUE(Refuses("farm submit work --arr=1", 2, {"--arr cannot"}));
   EXPECT_TRUE(Refuses("-chunks 2 -i av.mkv o.mkv", 2, {"-chunks", "farm"}));
   EXPECT_TRUE(Refuses("farm plan w -i av.mkv o.mkv", 2, {"-chunks"}));
   EXPECT_TRUE(Refuses("farm plan w -chunks 2 -i - o.mkv", 2, {"pipe"}));

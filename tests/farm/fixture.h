@@ -3,9 +3,9 @@
 
 #include <string>
 
+#include "fgraph/testing/assertions.h"
 #include "filters/ofx/ofx.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 

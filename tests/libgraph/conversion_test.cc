@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 #include "support/targets.h"
 
 namespace fgraph::testing {
@@ -309,9 +309,9 @@ TEST(Conversion, LeavesToLibswscaleWhatOnlyItCanDo) {
        {"20:20:bitexact", "20:20:spline", "20:20:param0=500", "out_color_matrix=bt709"}) {
     const Outcome outcome = RunGraph(Cat("scale=", options, ",hflip"), NoiseClip(Video(), 1));
     EXPECT_EQ(outcome.clip().frames.size(), 1);
-    EXPECT_EQ(outcome.links.at(1).fused, 0) << options;
+    EXPECT_EQ(outcome.links.at(1).pending_frames, 0) << options;
   }
-  EXPECT_EQ(RunGraph("scale=20:20,hflip", NoiseClip(Video(), 1)).links.at(1).fused, 1);
+  EXPECT_EQ(RunGraph("scale=20:20,hflip", NoiseClip(Video(), 1)).links.at(1).pending_frames, 1);
 }
 
 }  // namespace

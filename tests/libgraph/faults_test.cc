@@ -14,8 +14,8 @@
 #include <set>
 
 #include "fgraph/job.h"
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 extern "C" {
 #include <libavutil/log.h>

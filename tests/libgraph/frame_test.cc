@@ -5,8 +5,8 @@
 #include <cstring>
 
 #include "fgraph/av_frame.h"
+#include "fgraph/testing/assertions.h"
 #include "frame/pool.h"
-#include "support/run.h"
 
 extern "C" {
 #include <libavutil/frame.h>

@@ -7,9 +7,9 @@
 
 #include "fgraph/interleave.h"
 #include "fgraph/kernel_filter.h"
+#include "fgraph/testing/assertions.h"
 #include "kernel/pending.h"
 #include "kernel/strip_queue.h"
-#include "support/run.h"
 #include "support/targets.h"
 
 namespace fgraph::testing {
@@ -84,7 +84,8 @@ RunOptions WithKernels(int threads = 1, bool fusion = true) {
 }
 
 std::int64_t FusedLinks(const Outcome& outcome) {
-  return std::ranges::count_if(outcome.links, [](const LinkInfo& link) { return link.fused > 0; });
+  return std::ranges::count_if(outcome.links,
+                               [](const LinkInfo& link) { return link.pending_frames > 0; });
 }
 
 TEST(Fusion, ChangesNoSample) {

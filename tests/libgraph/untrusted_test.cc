@@ -15,9 +15,9 @@
 #include "description/parser.h"
 #include "fgraph/job.h"
 #include "fgraph/limits.h"
+#include "fgraph/testing/assertions.h"
 #include "fgraph/text_file.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "video/color/color_cube.h"
 
 namespace fgraph::testing {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fgraph/filter.h"
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 

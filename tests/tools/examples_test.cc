@@ -1,6 +1,6 @@
 // The manual's examples do what it says.
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {
@@ -16,8 +16,25 @@ TEST_F(Example, Watermark) {
   EXPECT_TRUE(Mentions(Shell(line).err, {"exists"}));
 }
 
-TEST_F(Example, Posterize) {
-  EXPECT_EQ(Shell(Cat("'", Built("tests/posterize"), "'")).out, "192 64\n");
+TEST_F(Example, EachPrintsWhatItShould) {
+  for (const auto& [name, expected] : std::initializer_list<std::pair<const char*, const char*>>{
+           {"av_frames", "32 wide, 16 bytes into the same memory\n"},
+           {"cancel", "cancelled\n"},
+           {"commands", "0.8\n0.2\n"},
+           {"escape", "It's 9:30 [live], \\o/; movie=secret.png\n"},
+           {"lambda", "100\n150\n"},
+           {"many_graphs", "30\n60\n120\n240\n"},
+           {"node_by_node", "1280x360 yuv420p\n"},
+           {"own_memory", "215 to 245, with 0 copies\n"},
+           {"posterize", "192 64\n"},
+           {"push_pull", "20 frames in, 50 out\n"},
+           {"resources", "black_start:0 black_end:"},
+           {"statistics", "format -> scale@auto: 320x240 yuv420p, 25 frames, 0 copies\n"},
+       }) {
+    const Finished finished = Shell(Cat("'", Built(Cat("tests/", name)), "'"));
+    EXPECT_EQ(finished.status, 0) << name << ": " << finished.err;
+    EXPECT_TRUE(Mentions(finished.out, {expected})) << name;
+  }
 }
 
 }  // namespace

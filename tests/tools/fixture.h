@@ -1,8 +1,8 @@
 // What the tests of the command share.
 #pragma once
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 

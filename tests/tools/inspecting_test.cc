@@ -203,5 +203,11 @@ TEST_F(Inspecting, TheManualAndCompletionFollowTheTables) {
   EXPECT_EQ(Completions("-i av", "av"), "\n");
 }
 
+TEST_F(Command, ReportsBeginWithTheLengthOfEachInput) {
+  EXPECT_TRUE(Mentions(Fgraph("-i av.mkv -af silencedetect -f null -").err,
+                       {"  Duration: 00:00:01.00, start: 0.000000, bitrate: "}));
+  EXPECT_EQ(Fgraph("-i av.mkv -f null -").err.find("Duration"), std::string::npos);
+}
+
 }  // namespace
 }  // namespace fgraph::testing

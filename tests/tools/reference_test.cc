@@ -4,9 +4,9 @@
 #include <filesystem>
 
 #include "fgraph/job.h"
+#include "fgraph/testing/assertions.h"
 #include "fgraph/text_file.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

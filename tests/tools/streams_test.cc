@@ -234,5 +234,32 @@ TEST_F(Streams, AFailedOrKilledJobLeavesTheOldFileAndNothingElse) {
   EXPECT_TRUE(Mentions(piped.err, {"error", "Broken pipe"}));
 }
 
+TEST_F(Streams, FfmpegsLibrariesGetAlignedRows) {
+  const std::string card = "-f lavfi -i testsrc2=s=320x144:d=0.1,format=";
+  // ffmpeg itself crashes on both.
+  const std::string unpack = card + "nv12 -f framemd5 -vf format=yuv420p";
+  EXPECT_EQ(Fgraph(unpack + ",pad=384:160:4:4,crop=320:144:4:4 -").out, Fgraph(unpack + " -").out);
+  Succeeds(card + "yuv422p -vf crop=256:128:4:4 -c:v dnxhd -profile:v dnxhr_lb cropped.mov");
+  EXPECT_EQ(Ffprobe("-show_entries stream=width cropped.mov"), "256\n");
+}
+
+TEST_F(Streams, ThoseThatAppearDuringASeekAreIgnored) {
+  Ffmpeg(
+      "-f lavfi -i testsrc2=s=160x120:d=30 -itsoffset 20 -f lavfi -i sine=d=2 -map 0 -map 1 -map 1 "
+      "-map 1 -map 1 -q:v 1 -c:v mpeg2video -g 100 late.mpg");
+  Succeeds("-ss 21 -i late.mpg -t 1 -c:v ffv1 out.mkv");
+  EXPECT_EQ(
+      Ffprobe("-select_streams v -count_packets -show_entries stream=nb_read_packets out.mkv"),
+      "25\n");
+}
+
+TEST_F(Streams, TheLastClosedCaptionIsKept) {
+  Write("open.scc",
+        "Scenarist_SCC V1.0\n\n"
+        "00:00:01:00\t9420 9420 94ae 94ae 9470 9470 c845 4c4c 4f80 942f 942f\n\n"
+        "00:00:03:00\t9420 9420 94ae 94ae 9470 9470 574f 524c c480 942f 942f\n\n");
+  EXPECT_TRUE(Mentions(Fgraph("-i open.scc -f srt -").out, {"HELLO", "WORLD"}));
+}
+
 }  // namespace
 }  // namespace fgraph::testing

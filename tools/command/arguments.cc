@@ -113,6 +113,11 @@ absl::Status SetSafe(const std::string& /*value*/, Arguments& arguments) {
   return absl::OkStatus();
 }
 
+absl::Status AddModule(const std::string& value, Arguments& arguments) {
+  arguments.modules.push_back(value);
+  return absl::OkStatus();
+}
+
 absl::Status AddGraph(const std::string& value, Arguments& arguments) {
   arguments.job.graphs.push_back(value);
   return absl::OkStatus();
@@ -132,7 +137,7 @@ absl::Status SetSync(const std::string& value, Arguments& arguments) {
 template <Action kAction>
 absl::Status SetAction(const std::string& value, Arguments& arguments) {
   arguments.action = kAction;
-  arguments.help_topic = value;
+  arguments.subject = value;
   return absl::OkStatus();
 }
 
@@ -143,6 +148,7 @@ absl::Status AlreadySo(const std::string& /*value*/, Arguments& /*arguments*/) {
 constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
     {"filter_complex|lavfi", "GRAPH", "A graph over any inputs; -map takes its labels.", AddGraph},
     {"filter_complex_script", "FILE", "The same, from a file.", AddGraph},
+    {"load", "FILE", "Add the filters of a module, beside those on FGRAPH_MODULE_PATH.", AddModule},
     {"safe_graph", "", "Forbid graphs to open files or load plugins.", SetSafe},
     {"filter_threads|filter_complex_threads", "COUNT", "Threads to use; 0 for every core.",
      SetThreads},
@@ -179,6 +185,8 @@ constexpr auto kGlobalOptions = std::to_array<GlobalOption>({
      SetCount<&Arguments::jobs>},
     {"nostdin|hide_banner", "", "Always so: there are no questions and no banner.", AlreadySo},
     {"filters", "", "List the filters.", SetAction<Action::kListFilters>},
+    {"check_filter", "NAME[=OPTIONS]", "Try a filter against the rules that all must keep.",
+     SetAction<Action::kCheck>},
     {"ofx_plugins", "", "List the OpenFX plugins, and those that cannot be loaded.",
      SetAction<Action::kListPlugins>},
     {"h|help|-help|?", "[TOPIC]",
@@ -224,7 +232,7 @@ class Parser {
         FGRAPH_RETURN_IF_ERROR(ReadOption(word));
       }
     }
-    if (arguments_->action != Action::kRun) return absl::OkStatus();
+    if (arguments_->action != Action::kRun) return ReadModules();
     if (arguments_->job.outputs.empty() && arguments_->needs_output) {
       return Invalid("there is no output file; to discard the result, end with: -f null -");
     }
@@ -249,6 +257,15 @@ class Parser {
     return word;
   }
 
+  // Help comes at once, whatever else is there. But it may be about a module that is named later.
+  absl::Status ReadModules() {
+    while (!words_.empty()) {
+      if (const std::string& word = Take(); word == "-load")
+        FGRAPH_RETURN_IF_ERROR(ReadOption(word));
+    }
+    return absl::OkStatus();
+  }
+
   absl::Status ReadOption(const std::string& word) {
     // In "-/name path", the value is the file's text.
     int reads = word[1] == '/' ? 1 : 0;
@@ -271,7 +288,7 @@ class Parser {
     if (has_value && words_.empty()) return Invalid(word, " needs a value");
     std::string value = has_value ? Take() : "";
     for (; reads > 0; --reads) {
-      arguments_->job.scripts.push_back(value);
+      arguments_->job.also_read.push_back(value);
       FGRAPH_ASSIGN_OR_RETURN(value, read_(value));
       while (value.ends_with('\n')) value.pop_back();
     }

@@ -22,10 +22,10 @@ struct LogSettings {
 };
 
 struct Arguments {
-  enum class Action : std::uint8_t { kRun, kHelp, kListFilters, kListPlugins, kVersion };
+  enum class Action : std::uint8_t { kRun, kHelp, kListFilters, kListPlugins, kVersion, kCheck };
 
   Action action = Action::kRun;
-  std::string help_topic;
+  std::string subject;  // Of help, or of the check.
   LogSettings log;
   std::optional<bool> stats;
   std::optional<Duration> stats_period;
@@ -34,6 +34,7 @@ struct Arguments {
   bool explain = false;
   bool profile = false;
   std::vector<std::string> cpu_flags;  // Each -cpuflags, to be applied in turn.
+  std::vector<std::string> modules;
   std::optional<int> chunks;
   std::optional<int> jobs;
   bool needs_output = true;  // Set it before parsing.

@@ -64,7 +64,8 @@ void Console::Log(LogLevel level, std::string_view message) {
   if (level == LogLevel::kWarning) {
     Write(Verbosity::kWarning, Cat("warning: ", message));
   } else if (level == LogLevel::kReport) {
-    if (settings_.verbosity >= Verbosity::kInfo) Print(Cat(message, "\n"));
+    if (settings_.verbosity >= Verbosity::kInfo)
+      Print(Cat(settings_.tagged ? "[info] " : "", message, "\n"));
   } else {
     Write(level == LogLevel::kInfo ? Verbosity::kInfo : Verbosity::kVerbose, message);
   }

@@ -130,7 +130,7 @@ std::string Profile(std::span<const NodeInfo> nodes, std::span<const LinkInfo> l
     Traffic& inputs = traffic[link.to];
     inputs.copies += link.copies;
     inputs.peak_queue = std::max(inputs.peak_queue, link.peak_queue);
-    if (link.fused > 0) traffic[link.from].fused_onward = true;
+    if (link.pending_frames > 0) traffic[link.from].fused_onward = true;
   }
   double total = 0;
   for (const NodeInfo& node : nodes) total += static_cast<double>(node.time.microseconds);

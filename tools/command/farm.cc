@@ -72,10 +72,10 @@ absl::StatusOr<CommandLine> Step(std::string_view verb, const Request& request) 
 absl::Status Plan(Request& request) {
   const Arguments& arguments = request.arguments;
   if (!arguments.chunks) return Invalid("farm plan needs -chunks COUNT");
+  FGRAPH_ASSIGN_OR_RETURN(const Registry filters, Filters(arguments));
   Console::Get().Release();
-  FGRAPH_ASSIGN_OR_RETURN(const Farm farm,
-                          Farm::Plan(BuiltinFilters(), arguments.job, request.folder,
-                                     *arguments.chunks, arguments.graph));
+  FGRAPH_ASSIGN_OR_RETURN(const Farm farm, Farm::Plan(filters, arguments.job, request.folder,
+                                                      *arguments.chunks, arguments.graph));
   if (!farm.obstacle().empty() && *arguments.chunks > 1) {
     Console::Get().Log(LogLevel::kWarning,
                        Cat("the job is planned as one chunk, since ", farm.obstacle()));
@@ -182,11 +182,13 @@ std::string_view Misplaced(std::string_view verb, const Arguments& given) {
   const bool plans = verb == "plan";
   const bool looks = verb == "status";
   const auto cases = std::to_array<std::pair<bool, std::string_view>>({
+      {given.action != Arguments::Action::kRun, "listing or check"},
       {given.explain, "-explain"},
       {given.profile, "-profile_filters"},
       {given.graph_url.has_value(), "-graph_out"},
       {given.progress_url.has_value(), "-progress"},
       {given.stats.value_or(false) || given.stats_period, "-stats"},
+      {!given.modules.empty() && !plans, "-load, as the plan has its modules"},
       {given.chunks && !plans, "-chunks"},
       {given.jobs && verb != "local" && verb != "submit", "-jobs"},
       {!plans && (!job.inputs.empty() || !job.graphs.empty()), "input or graph"},
@@ -232,7 +234,7 @@ absl::Status RunFarm(std::span<const std::string> words) {
   }
   request.arguments.needs_output = name == "plan";
   FGRAPH_RETURN_IF_ERROR(SetUp(request.words, request.arguments));
-  if (request.arguments.action != Arguments::Action::kRun) return Print(Help(Registry(), "farm"));
+  if (request.arguments.action == Arguments::Action::kHelp) return Print(Help(Registry(), "farm"));
   if (const std::string_view wrong = Misplaced(name, request.arguments); !wrong.empty())
     return Invalid("farm ", name, " takes no ", wrong);
   return verb->run(request);

@@ -10,6 +10,7 @@
 
 #include "absl/strings/match.h"
 #include "command/arguments.h"
+#include "command/check_filter.h"
 #include "command/console.h"
 #include "command/explain.h"
 #include "command/farm.h"
@@ -19,9 +20,9 @@
 #include "command/report.h"
 #include "command/set_up.h"
 #include "command/signals.h"
-#include "fgraph/builtin.h"
 #include "fgraph/job.h"
 #include "fgraph/ofx.h"
+#include "fgraph/version.h"
 
 extern "C" {
 #include <libavcodec/avcodec.h>
@@ -51,7 +52,7 @@ void ProtectStandardOutput(std::string& url) {
   if (kept >= 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0) url = Cat("pipe:", kept);
 }
 
-absl::StatusOr<Job> OpenJob(Arguments& arguments) {
+absl::StatusOr<Job> OpenJob(const Registry& filters, Arguments& arguments) {
   for (FileSpec& output : arguments.job.outputs) {
     // After `-f null -`, the standard output is free for a filter's report.
     if (IsWritten(output)) ProtectStandardOutput(output.url);
@@ -61,9 +62,9 @@ absl::StatusOr<Job> OpenJob(Arguments& arguments) {
     // With -explain, nothing else goes to the standard output.
     const bool alone = arguments.explain && IsStandardOutput(**url);
     ProtectStandardOutput(**url);
-    if (!alone) arguments.job.reports.push_back(**url);
+    if (!alone) arguments.job.also_written.push_back(**url);
   }
-  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(BuiltinFilters(), arguments.job, arguments.graph));
+  FGRAPH_ASSIGN_OR_RETURN(Job job, Job::Open(filters, arguments.job, arguments.graph));
   Console::Get().Release();
   if (const std::optional<std::string>& url = arguments.graph_url) {
     const auto render = absl::EndsWithIgnoreCase(*url, ".json") ? GraphAsJson : GraphAsDot;
@@ -72,20 +73,20 @@ absl::StatusOr<Job> OpenJob(Arguments& arguments) {
   return job;
 }
 
-absl::Status ExplainJob(Arguments& arguments) {
+absl::Status ExplainJob(const Registry& filters, Arguments& arguments) {
   // No output is opened, so one that exists is safe.
   arguments.job.overwrite = true;
   arguments.progress_url.reset();
   const bool graph_instead = arguments.graph_url && IsStandardOutput(*arguments.graph_url);
   std::string url = "-";
   ProtectStandardOutput(url);
-  FGRAPH_ASSIGN_OR_RETURN(const Job job, OpenJob(arguments));
+  FGRAPH_ASSIGN_OR_RETURN(const Job job, OpenJob(filters, arguments));
   return graph_instead ? absl::OkStatus() : WriteReport(url, Explain(job.nodes(), job.links()));
 }
 
-absl::Status RunJob(Arguments& arguments) {
+absl::Status RunJob(const Registry& filters, Arguments& arguments) {
   const StatsStyle style = ChooseStatsStyle(arguments);
-  FGRAPH_ASSIGN_OR_RETURN(Job job, OpenJob(arguments));
+  FGRAPH_ASSIGN_OR_RETURN(Job job, OpenJob(filters, arguments));
   std::optional<Report> progress;
   if (arguments.progress_url) {
     FGRAPH_ASSIGN_OR_RETURN(progress, Report::Open(*arguments.progress_url));
@@ -100,7 +101,7 @@ absl::Status RunJob(Arguments& arguments) {
     Console::Get().Log(
         LogLevel::kVerbose,
         Cat(link.from, " -> ", link.to, ": ", link.format, "; frames ", link.frames, ", fused ",
-            link.fused, ", copies ", link.copies, ", longest queue ", link.peak_queue));
+            link.pending_frames, ", copies ", link.copies, ", longest queue ", link.peak_queue));
   }
   if (arguments.profile) Console::Get().Show(Profile(job.nodes(), job.links()));
   return status;
@@ -113,11 +114,14 @@ absl::Status Run(const std::vector<std::string>& words) {
   FGRAPH_RETURN_IF_ERROR(SetUp(words, arguments));
   if (arguments.chunks || arguments.jobs)
     return Invalid(arguments.chunks ? "-chunks" : "-jobs", " is for a farm; see fgraph -h farm");
+  FGRAPH_ASSIGN_OR_RETURN(const Registry filters, Filters(arguments));
   switch (arguments.action) {
+    case Arguments::Action::kCheck:
+      return CheckFilter(filters, arguments.subject);
     case Arguments::Action::kHelp:
-      return Print(Help(BuiltinFilters(), arguments.help_topic));
+      return Print(Help(filters, arguments.subject));
     case Arguments::Action::kListFilters:
-      return Print(FilterList(BuiltinFilters()));
+      return Print(FilterList(filters));
     case Arguments::Action::kListPlugins:
       return Print(ListOfxPlugins());
     case Arguments::Action::kVersion:
@@ -125,7 +129,7 @@ absl::Status Run(const std::vector<std::string>& words) {
     case Arguments::Action::kRun:
       break;
   }
-  return arguments.explain ? ExplainJob(arguments) : RunJob(arguments);
+  return arguments.explain ? ExplainJob(filters, arguments) : RunJob(filters, arguments);
 }
 
 }  // namespace

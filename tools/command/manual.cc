@@ -6,6 +6,7 @@
 #include "absl/strings/str_replace.h"
 #include "command/farm.h"
 #include "command/help.h"
+#include "fgraph/version.h"
 
 namespace fgraph::command {
 namespace {
@@ -47,7 +48,14 @@ A filter's options follow an equals sign, with colons between them.
 lists them.
 )";
 
-constexpr std::string_view kTail = R"(.SH EXIT STATUS
+constexpr std::string_view kTail = R"(.SH ENVIRONMENT
+.TP
+.B FGRAPH_MODULE_PATH
+Folders whose modules are loaded, with colons between them.
+.TP
+.B OFX_PLUGIN_PATH
+Further folders of OpenFX plugins.
+.SH EXIT STATUS
 .TP
 .B 0
 Done.

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -37,6 +38,15 @@ class Pipe {
   int writer() const { return ends_[1]; }
   void CloseWriter() {
     if (writer() >= 0) close(std::exchange(ends_[1], -1));
+  }
+  // Until every other process has closed its end.
+  std::string ReadAll() {
+    CloseWriter();
+    std::string text;
+    std::array<char, 4096> block = {};
+    for (ssize_t size = 0; (size = read(reader(), block.data(), block.size())) > 0;)
+      text.append(block.data(), size);
+    return text;
   }
 
  private:
@@ -79,16 +89,29 @@ absl::StatusOr<std::string> Capture(const CommandLine& line, const std::string& 
     return Cannot("make a pipe");
   in.CloseWriter();
   FGRAPH_ASSIGN_OR_RETURN(const pid_t child, Start(line, in.reader(), out.writer()));
-  out.CloseWriter();
-  std::string text;
-  std::array<char, 256> block = {};
-  for (ssize_t size = 0; (size = read(out.reader(), block.data(), block.size())) > 0;)
-    text.append(block.data(), size);
+  std::string text = out.ReadAll();
   int status = 0;
   if (waitpid(child, &status, 0) < 0) return Cannot(Cat("wait for ", line[0]));
   const absl::Status outcome = Outcome(status);
   if (outcome.ok()) return text;
   return absl::Status(outcome.code(), Cat(line[0], " ", std::string(outcome.message())));
+}
+
+absl::StatusOr<Forked> Fork(absl::FunctionRef<void(int)> work) {
+  Pipe pipe;
+  const pid_t child = pipe.ok() ? fork() : -1;
+  if (child < 0) return Cannot("start a process");
+  if (child == 0) {
+    const rlimit no_core = {};
+    setrlimit(RLIMIT_CORE, &no_core);
+    work(pipe.writer());
+    _exit(0);
+  }
+  Forked forked = {pipe.ReadAll()};
+  int status = 0;
+  if (waitpid(child, &status, 0) < 0) return Cannot("wait for a process");
+  if (WIFSIGNALED(status)) forked.signal = WTERMSIG(status);
+  return forked;
 }
 
 absl::Status RunAll(const std::vector<CommandLine>& lines, int at_once,

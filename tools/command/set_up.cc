@@ -2,10 +2,12 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <system_error>
 
 #include "command/console.h"
 #include "command/cpu_flags.h"
+#include "fgraph/builtin.h"
 #include "fgraph/text_file.h"
 
 namespace fgraph::command {
@@ -20,6 +22,15 @@ absl::Status SetUp(std::span<const std::string> words, Arguments& arguments) {
     Console::Get().Log(level, text);
   };
   return absl::OkStatus();
+}
+
+absl::StatusOr<Registry> Filters(const Arguments& arguments) {
+  Registry registry = BuiltinFilters();
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing here changes the environment.
+  if (const char* folders = std::getenv("FGRAPH_MODULE_PATH"))
+    FGRAPH_RETURN_IF_ERROR(registry.LoadFolders(folders));
+  for (const std::string& path : arguments.modules) FGRAPH_RETURN_IF_ERROR(registry.Load(path));
+  return registry;
 }
 
 absl::Status Print(const absl::StatusOr<std::string>& text) {

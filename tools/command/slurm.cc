@@ -84,7 +84,8 @@ absl::StatusOr<std::vector<std::string>> TakeSlurmOptions(std::vector<std::strin
     if (word[1] != '-' && name.size() > 2 && (has_value || name != word)) word.insert(0, "-");
     const bool is_long = word[1] == '-';
     const std::string key = is_long ? word.substr(0, word.find('=')) : word.substr(0, 2);
-    if (std::ranges::count(SplitList(kReserved), key) > 0)
+    // sbatch takes any start of a long name.
+    if (std::ranges::any_of(SplitList(kReserved), [&](auto name) { return name.starts_with(key); }))
       return Invalid(key, " cannot be passed to Slurm, as farm submit itself arranges the jobs");
     if (has_value) word += Cat(is_long ? "=" : "", words[++i]);
     theirs.push_back(std::move(word));

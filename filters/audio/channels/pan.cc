@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <span>
 #include <type_traits>
@@ -30,6 +31,23 @@ void WithStep(std::ptrdiff_t step, Body body) {
   body(step);
 }
 
+template <class Sample, class Real>
+Sample Floored(Real value) {
+  if constexpr (std::is_floating_point_v<Sample>) {
+    return value;
+  } else if constexpr (sizeof(Sample) > 2) {
+    return Saturate<Sample>(std::floor(value));
+  } else {
+    // The compiler does not vectorise std::floor(), or a choice between constants.
+    constexpr Real kBeyond = 1 << 17;
+    const Real bounded = std::copysign(std::fabs(value) < kBeyond ? value : kBeyond, value);
+    const auto whole = static_cast<int>(bounded);
+    return static_cast<Sample>(std::clamp<int>(whole - (static_cast<Real>(whole) > bounded ? 1 : 0),
+                                               std::numeric_limits<Sample>::min(),
+                                               std::numeric_limits<Sample>::max()));
+  }
+}
+
 template <class Sample>
 void MixChannel(const Frame& in, std::span<const Share> shares, ChannelSamples<Sample> out) {
   using Real = RealFor<Sample>;
@@ -50,10 +68,9 @@ void MixChannel(const Frame& in, std::span<const Share> shares, ChannelSamples<S
           sum[i] += (static_cast<Real>(from[i * step]) - kZero) * gain;
       });
     }
-    for (int i = 0; std::is_integral_v<Sample> && i < count; ++i) sum[i] = std::floor(sum[i]);
     Sample* to = &out[first];
     WithStep(out.step, [&, count](auto step) {
-      for (int i = 0; i < count; ++i) to[i * step] = Saturate<Sample>(sum[i]);
+      for (int i = 0; i < count; ++i) to[i * step] = Floored<Sample>(sum[i]);
     });
   }
 }

@@ -92,6 +92,7 @@ class LoudnessNormalizer final : public LookaheadFilter {
   }
 
   absl::Status Configure() override {
+    if (reporting()) DeclareReport();
     FGRAPH_ASSIGN_OR_RETURN(in_, LoudnessSurvey::Make(input().format(), dual_mono_, reporting()));
     FGRAPH_ASSIGN_OR_RETURN(out_, LoudnessSurvey::Make(input().format(), dual_mono_, reporting()));
     limiter_.emplace(channels(), sample_rate(), Factor(ceiling_db_));

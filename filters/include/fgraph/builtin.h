@@ -3,9 +3,9 @@
 
 #include "fgraph/registry.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A new registry that holds them all, with `scale` and `aresample` as its converters.
 Registry BuiltinFilters();
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -6,7 +6,7 @@
 
 #include "fgraph/status.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A line for each plugin, and the reason for each plugin or bundle that cannot be used.
 std::string ListOfxPlugins();
@@ -14,4 +14,4 @@ std::string ListOfxPlugins();
 // A plugin's clips and parameters, with their types, ranges and defaults.
 absl::StatusOr<std::string> DescribeOfxPlugin(std::string_view plugin);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -7,6 +7,7 @@
 #include "fgraph/kernel_filter.h"
 #include "fgraph/registry.h"
 #include "video/color/kernels/channel_mix.h"
+#include "video/color/measure_option.h"
 #include "video/families.h"
 
 namespace fgraph {
@@ -49,17 +50,7 @@ class ColorChannelMixer final : public KernelFilter {
             .Runtime();
       }
     }
-    options()
-        .AddChoice("pc", &preserved_,
-                   {{"none", Measure::kNone, "Nothing."},
-                    {"lum", Measure::kLightness, "The largest component plus the smallest."},
-                    {"max", Measure::kLargest, "The largest component."},
-                    {"avg", Measure::kMean, "The mean of the components."},
-                    {"sum", Measure::kSum, "Their sum."},
-                    {"nrm", Measure::kSquares, "The sum of their squares."},
-                    {"pwr", Measure::kCubes, "The sum of their cubes."}},
-                   "The measure of a pixel's brightness to restore after mixing.")
-        .Runtime();
+    AddMeasureOption(options(), "pc", &preserved_);
     options().Add("pa", &amount_, "How far to restore it.").Range(0, 1).Runtime();
   }
 

@@ -8,6 +8,7 @@
 #include "fgraph/frame_filter.h"
 #include "fgraph/registry.h"
 #include "video/color/kernels/grade.h"
+#include "video/color/measure_option.h"
 #include "video/color/rgb_filter.h"
 
 namespace fgraph {
@@ -78,17 +79,7 @@ class ColorLevels final : public FrameFilter {
     AddPoints("imax", in_white_, -1, "that is white; if negative, each picture's greatest");
     AddPoints("omin", out_black_, 0, "that black becomes");
     AddPoints("omax", out_white_, 0, "that white becomes");
-    options()
-        .AddChoice("preserve", &preserved_,
-                   {{"none", Measure::kNone, "Nothing."},
-                    {"lum", Measure::kLightness, "The largest component plus the smallest."},
-                    {"max", Measure::kLargest, "The largest component."},
-                    {"avg", Measure::kMean, "The mean of the components."},
-                    {"sum", Measure::kSum, "Their sum."},
-                    {"nrm", Measure::kSquares, "The sum of their squares."},
-                    {"pwr", Measure::kCubes, "The sum of their cubes."}},
-                   "The measure of a pixel's brightness to restore afterwards.")
-        .Runtime();
+    AddMeasureOption(options(), "preserve", &preserved_);
   }
 
  private:

@@ -2,7 +2,6 @@
 #include <array>
 #include <functional>
 #include <memory>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -205,12 +204,7 @@ class Blend final : public SyncFilter {
   absl::Status Configure() override {
     FGRAPH_RETURN_IF_ERROR(CheckSameSize(input(0), input(1)));
     // The bottom input sets the pace once the top one has ended, so its times must fit too.
-    const Rational top = input(0).format().time_base;
-    const Rational bottom = input(1).format().time_base;
-    const auto den = std::lcm<std::int64_t, std::int64_t>(top.den, bottom.den);
-    output().mutable_format().time_base =
-        den < kMicroseconds.den / 2 ? Rational{std::gcd(top.num, bottom.num), static_cast<int>(den)}
-                                    : kMicroseconds;
+    output().mutable_format().time_base = common_time_base();
     return OptionsChanged();
   }
 

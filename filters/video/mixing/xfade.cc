@@ -169,8 +169,8 @@ class Xfade final : public Filter {
     }
     for (int i = 0; i < 2; ++i) clocks_[i] = FrameClock(input(i).format(), time_base());
     output().mutable_format().endless = input(1).format().endless;
-    const bool remembers = number_ == kCustom && KeepsState({&expression_, &sample_, functions_});
-    remembers ? NeedWholeStream(kKeepsState) : SetReach({});
+    remembers_ = number_ == kCustom && KeepsState({&expression_, &sample_, functions_});
+    remembers_ ? NeedWholeStream(kKeepsState) : SetReach({});
     return absl::OkStatus();
   }
 
@@ -204,6 +204,7 @@ class Xfade final : public Filter {
     if (a_ || shift_ == kNoTime)
       shift_ = SubtractTicks(a_ ? a_.info().pts : clocks_[0].end(), time);
     if (a_) return Combine(std::move(frame));
+    if (!remembers_) SetReach({.first_input = 1});
     info.pts = AddTicks(time, shift_);
     info.duration = RescaleTicks(info.duration, input(1).format().time_base, time_base());
     output().Push(std::move(frame));
@@ -303,6 +304,7 @@ class Xfade final : public Filter {
   BatchExpression::Functions functions_;
   Expression expression_{scope_, ""};
 
+  bool remembers_ = false;
   std::array<FrameClock, 2> clocks_;
   std::int64_t start_ = kNoTime;
   std::int64_t shift_ = kNoTime;  // What is added to the second input's times.

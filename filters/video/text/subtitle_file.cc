@@ -221,6 +221,8 @@ class Reader {
          av_packet_unref(packet.get())) {
       if (packet->stream_index == stream.index) FGRAPH_RETURN_IF_ERROR(Decode(*packet));
     }
+    // The packet is now empty, which brings out what the decoder has held back.
+    FGRAPH_RETURN_IF_ERROR(Decode(*packet));
     if (code != AVERROR_INVALIDDATA) FGRAPH_RETURN_IF_ERROR(Check(code == AVERROR_EOF ? 0 : code));
     if (damaged_ || code == AVERROR_INVALIDDATA) {
       result_.warnings.push_back(Cat("'", source_.url, "' is damaged, so cues may be missing"));

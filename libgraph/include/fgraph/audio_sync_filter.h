@@ -8,7 +8,7 @@
 #include "fgraph/filter.h"
 #include "fgraph/sample_queue.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // Lines the inputs up by their first samples, whatever their timestamps, and gives Combine() runs
 // of equal length. There is one output, with the first input's times and lengths of frame. It ends
@@ -37,4 +37,4 @@ class AudioSyncFilter : public Filter {
   std::vector<Frame> runs_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -13,7 +13,7 @@ extern "C" {
 #include <libavutil/frame.h>
 }
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 struct AVFrameDeleter {
   void operator()(AVFrame* frame) const;
@@ -52,4 +52,4 @@ absl::Status ReplaceSideData(FrameInfo& info, AVFrameSideDataType type,
                              std::span<const std::byte> bytes);
 void RemoveSideData(FrameInfo& info, AVFrameSideDataType type);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -11,7 +11,7 @@
 #include "fgraph/row_kernel.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // The colour space that a picture has once converted from one pixel format to another. All that
 // can be kept is kept; YUV made from RGB that was never YUV follows `preferred`.
@@ -76,4 +76,4 @@ class Resampler {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -6,7 +6,7 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // Use it, once the graph is configured, from one thread at a time.
 class Input : public Filter {
@@ -80,4 +80,4 @@ class Output : public Filter {
   OutputOptions accepted_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -13,7 +13,7 @@
 
 struct AVExpr;
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // The variables that some expressions may name, and where their values are.
 //
@@ -80,4 +80,4 @@ class Expression {
 
 inline std::string ToString(const Expression& expression) { return expression.text(); }
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -13,7 +13,7 @@
 
 #include "fgraph/job.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 struct ChunkStatus {
   enum class State : std::uint8_t { kMissing, kDamaged, kDone };
@@ -29,18 +29,21 @@ struct ChunkStatus {
 class Farm {
  public:
   // Makes the folder and writes the plan. It decodes the inputs once to index them, and renders the
-  // sound, but filters no picture. There are fewer chunks if there are fewer frames, and one if the
-  // job cannot be cut. Another job's plan is replaced only if `job.overwrite`.
+  // sound, but filters no picture. There are fewer chunks if there are fewer frames. A job that
+  // cannot be cut is not run at all: its one chunk does everything. Another job's plan is replaced
+  // only if `job.overwrite`.
   static absl::StatusOr<Farm> Plan(Registry registry, const JobSpec& job, const std::string& folder,
                                    int chunks, GraphOptions options = {});
 
   // The plan's own `safe` and `fusion` hold too, as do its `threads` and `max_memory` where those
-  // of `options` are 0.
+  // of `options` are 0. The modules that its registry had are loaded to render and to join,
+  // unless `options.safe`.
   static absl::StatusOr<Farm> Open(Registry registry, const std::string& folder,
                                    GraphOptions options = {});
 
-  Farm(Farm&& other) noexcept;
-  Farm& operator=(Farm&& other) noexcept;
+  // It stands for the folder, and copies stand for the same.
+  Farm(const Farm& other);
+  Farm& operator=(const Farm& other);
   ~Farm();
 
   // The current directory when it was planned. The job's paths start there, so it must be the
@@ -63,9 +66,9 @@ class Farm {
 
  private:
   class Impl;
-  explicit Farm(std::unique_ptr<Impl> impl);
+  explicit Farm(std::shared_ptr<const Impl> impl);
 
-  std::unique_ptr<Impl> impl_;
+  std::shared_ptr<const Impl> impl_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -12,7 +12,7 @@
 
 #include "fgraph/job.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 struct ReadSpec {
   // With the options of a job's input. As there, pictures are turned upright.
@@ -63,4 +63,4 @@ class FileReader {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

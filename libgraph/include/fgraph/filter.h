@@ -1,10 +1,11 @@
 // The base of every filter. Most filters derive from something more particular:
 //
-//   frame_filter.h   FrameFilter, InPlaceFilter   one frame in, one out
-//   kernel_filter.h  KernelFilter                 rows in, rows out; see row_kernel.h
-//   window_filter.h  WindowFilter                 a frame and its neighbours in, one out
-//   sync_filter.h    SyncFilter                   pictures from several inputs, matched by time
-//   source.h         VideoSource, AudioSource     no input
+//   frame_filter.h       FrameFilter, InPlaceFilter   one frame in, one out
+//   kernel_filter.h      KernelFilter                 rows in, rows out; see row_kernel.h
+//   window_filter.h      WindowFilter                 a frame and its neighbours in, one out
+//   sync_filter.h        SyncFilter                   pictures from several inputs, matched by time
+//   audio_sync_filter.h  AudioSyncFilter              equal runs of samples from several inputs
+//   source.h             VideoSource, AudioSource     no input
 #pragma once
 
 #include <cstdint>
@@ -20,13 +21,15 @@
 #include "fgraph/pad.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // How many pictures a filter looks back and ahead. The samples of a picture that it pushes depend
 // on none but the last `before + 1 + after` that it was given on each input.
 struct Reach {
   int before = 0;
   int after = 0;
+  // The inputs before this one play no part any more.
+  int first_input = 0;
 };
 
 // How a line of a report begins: "[Parsed_psnr_3 @ 0x3]" or "[psnr @ 0x3]".
@@ -89,12 +92,17 @@ class Filter {
 
   // Lets a farm cut the stream into chunks. The filter is still given every frame from the first,
   // with its true info, so it may count them and keep any state that comes of that. But pictures
-  // beyond its reach of a chunk are blank. So it promises that what it pushes, and when, does not
-  // depend on their samples, and that it has no other product, such as a report. Sound is never
-  // blank. The reach may change at any time, and holds for the frames pushed from then on.
+  // beyond its reach of a chunk are blank, with no side data but HDR's light levels, and so is all
+  // sound. So it promises that what it pushes, and when, does not depend on those. The reach may
+  // change at any time, and holds for the frames pushed from then on. A filter that has only sound
+  // needs none.
   void SetReach(Reach reach);
-  // Takes that back. It is the default. `why` completes "it cannot be cut because".
+  // Takes that back. It is the default. `why` is a clause for the user.
   void NeedWholeStream(std::string_view why);
+  // By the end of Configure(): what it finds is a product too. It then needs the whole stream, and
+  // the graph does not work ahead of it, so that what it has seen of a job that is cut short does
+  // not depend on timing.
+  void DeclareReport();
 
   // Services.
 
@@ -137,4 +145,4 @@ class Filter {
   std::unique_ptr<internal::Node> node_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

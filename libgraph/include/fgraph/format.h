@@ -8,7 +8,7 @@
 #include "fgraph/status.h"
 #include "fgraph/values.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // kData is coded packets, which pass between a file and its codecs. No filter sees them.
 enum class MediaType : std::uint8_t { kVideo, kAudio, kData };
@@ -110,4 +110,4 @@ std::string ToString(MediaType type);
 // "1280x720 yuv420p" or "48000 Hz stereo fltp".
 std::string ToString(const StreamFormat& format);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -17,13 +17,13 @@
 #include "fgraph/format.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
-
-namespace internal {
+namespace fgraph::internal {
 class Buffer;
 struct FrameAccess;
 struct SideData;
-}  // namespace internal
+}  // namespace fgraph::internal
+
+namespace FGRAPH_EXPORT fgraph {
 
 // What the holder of a reference may do with the samples.
 enum class Perms : std::uint8_t {
@@ -132,7 +132,7 @@ class WritableFrame;
 // way to change samples: that takes a WritableFrame.
 class Frame {
  public:
-  // An empty frame, false in a condition. Only info() may be asked of it.
+  // An empty frame, false in a condition. It has no planes.
   Frame();
   Frame(Frame&& other) noexcept;
   Frame& operator=(Frame&& other) noexcept;
@@ -236,4 +236,4 @@ void CopyRows(const Frame& from, WritableFrame& to, int begin, int end);
 // from any thread, and returns a reference of that shape with kWrite and kPreserve.
 using FrameAllocator = std::function<absl::StatusOr<Frame>(const FrameShape&)>;
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

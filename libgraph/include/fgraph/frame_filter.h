@@ -5,7 +5,7 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // One input, one output and `enable`. The stream ends when its input does.
 class FrameFilter : public Filter {
@@ -36,4 +36,4 @@ class InPlaceFilter : public FrameFilter {
   absl::StatusOr<Frame> Process(Frame frame) final;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

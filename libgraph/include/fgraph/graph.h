@@ -20,7 +20,7 @@
 #include "fgraph/log.h"
 #include "fgraph/registry.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 struct GraphOptions {
   // Counting the caller's own; 0 for one on each core. The output does not depend on it.
@@ -53,7 +53,7 @@ struct LinkInfo {
   std::int64_t copies = 0;
   std::int64_t peak_queue = 0;
   // Frames that passed as pending, and so were never whole in memory here.
-  std::int64_t fused = 0;
+  std::int64_t pending_frames = 0;
 
   // The rest is known before the run.
   // Whether the kernels on its two sides run as one.
@@ -117,4 +117,4 @@ class Graph {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -4,7 +4,9 @@
 #include <array>
 #include <cstdint>
 
-namespace fgraph {
+#include "fgraph/export.h"
+
+namespace FGRAPH_EXPORT fgraph {
 
 using SampleRows = std::array<std::uint8_t*, 4>;
 
@@ -16,4 +18,4 @@ void Deinterleave(const std::uint8_t* pixels, SampleRows rows, int width, int sa
 void Interleave(SampleRows rows, std::uint8_t* pixels, int width, int samples,
                 int sample_bytes = 1);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

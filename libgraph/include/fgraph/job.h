@@ -15,7 +15,7 @@
 
 #include "fgraph/graph.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // An option of one file, named as on ffmpeg's command line without the dash, and with any stream
 // specifier: {"c:v", "libx264"}, {"crf", "20"}, {"filter:a:0", "volume=2"}, {"map", "[out]"}.
@@ -46,10 +46,10 @@ struct JobSpec {
   bool copy_timestamps = false;
   // With that, whether each is still moved so that its file would start at 0.
   bool start_at_zero = false;
-  // Files that the caller itself reads and writes for the job, such as a script and a log. Nothing
-  // may be written over the first; the second may be none of the job's other files.
-  std::vector<std::string> scripts = {};
-  std::vector<std::string> reports = {};
+  // Files that the caller itself reads for the job, such as a script. None may be written over.
+  std::vector<std::string> also_read = {};
+  // Those that it writes, such as a log. Each must be none of the job's other files.
+  std::vector<std::string> also_written = {};
 };
 
 // A file option that fgraph itself implements.
@@ -100,9 +100,13 @@ class Job {
   void Stop();
   // Abandons the outputs; see Graph::Cancel().
   void Cancel();
-  Progress progress() const;
+  // These are as in Graph.
+  absl::Status SendCommand(std::string_view filter, std::string_view option, std::string_view value,
+                           std::optional<Duration> at = std::nullopt);
   std::vector<NodeInfo> nodes() const;
   std::vector<LinkInfo> links() const;
+
+  Progress progress() const;
 
  private:
   class Impl;
@@ -111,4 +115,4 @@ class Job {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

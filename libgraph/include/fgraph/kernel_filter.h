@@ -6,7 +6,7 @@
 #include "fgraph/frame_filter.h"
 #include "fgraph/row_kernel.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // It never sees a sample, so its kernel fuses with those of the filters on both sides, and
 // its Reach is no other frame.
@@ -30,4 +30,4 @@ class KernelFilter : public FrameFilter {
   Kernel kernel_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -5,7 +5,9 @@
 #include <functional>
 #include <string_view>
 
-namespace fgraph {
+#include "fgraph/export.h"
+
+namespace FGRAPH_EXPORT fgraph {
 
 enum class LogLevel : std::uint8_t {
   kWarning,
@@ -18,4 +20,4 @@ enum class LogLevel : std::uint8_t {
 // one call at a time.
 using Logger = std::function<void(LogLevel, std::string_view message)>;
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -10,14 +10,14 @@
 #include "fgraph/format.h"
 #include "fgraph/pad.h"
 
-namespace fgraph {
-
-namespace internal {
+namespace fgraph::internal {
 template <class T>
 struct SharedList;
 class Negotiator;
 class Node;
-}  // namespace internal
+}  // namespace fgraph::internal
+
+namespace FGRAPH_EXPORT fgraph {
 
 // A reference to a shared list of formats; copies refer to the same list. When a link merges the
 // lists at its two ends, every holder of either comes to refer to their intersection, and the
@@ -82,4 +82,4 @@ class FormatQuery {
   bool deferred_ = false;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -12,7 +12,7 @@
 #include "fgraph/expression.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A number may be any constant expression: "1/3", "44.1k", "-6dB".
 absl::Status ParseValue(std::string_view text, int* value);
@@ -82,4 +82,4 @@ std::string ToString(const std::vector<T>& values) {
   return text;
 }
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -16,11 +16,11 @@
 #include "fgraph/option_types.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
-
-namespace internal {
+namespace fgraph::internal {
 class Node;
-}  // namespace internal
+}  // namespace fgraph::internal
+
+namespace FGRAPH_EXPORT fgraph {
 
 // A named value of an option.
 template <class T>
@@ -177,4 +177,4 @@ class Options {
 // Like Invalid(), for a fault found after parsing: the caret goes under that option's value.
 absl::Status InvalidOption(std::string_view option, std::string_view message);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -9,13 +9,13 @@
 #include "fgraph/frame.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
-
-namespace internal {
+namespace fgraph::internal {
 class Port;
 class Inlet;
 class Outlet;
-}  // namespace internal
+}  // namespace fgraph::internal
+
+namespace FGRAPH_EXPORT fgraph {
 
 // Which changes of picture size an input takes as they come. The link scales any other picture to
 // its own size.
@@ -177,4 +177,4 @@ class InputPad : public Pad {
   internal::Inlet& inlet() const;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

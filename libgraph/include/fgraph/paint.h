@@ -7,7 +7,7 @@
 #include "fgraph/format.h"
 #include "fgraph/frame.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A colour as the samples of one pixel format. Any number of threads may use one at once.
 class Paint {
@@ -39,4 +39,4 @@ class Paint {
   std::array<Pixel, 4> pixels_ = {};  // By plane.
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -12,7 +12,7 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 struct FilterExample {
   std::string graph;    // A whole description.
@@ -49,6 +49,7 @@ class Registry {
     std::string summary_;
     Factory factory_;
     std::vector<FilterExample> examples_;
+    std::string module_;
   };
 
   // Registers `F(arguments...)` under `name`, in place of any filter that had the name.
@@ -63,6 +64,22 @@ class Registry {
   // Has the error for `name`, unless a filter has it, say why there is none: "no filter 'x': why".
   void AddMissing(std::string_view name, std::string_view why);
 
+  // Adds the filters of a shared object that has FGRAPH_MODULE; see module.h. It is refused, with
+  // nothing added, if it was built for another ABI version or one of its names is taken. Loading
+  // the same file again does nothing.
+  absl::Status Load(const std::string& path);
+  // Loads every module whose name ends in .so, in folders that have ':' between them. One that does
+  // not exist is passed over.
+  absl::Status LoadFolders(std::string_view folders);
+  // The absolute paths of those that have been loaded.
+  const std::vector<std::string>& modules() const { return modules_; }
+
+  // Gives the description that first flips a picture upside down, if `mirrored`, and then turns it
+  // clockwise by `degrees`, from 0 to 359. Files that ask for that are read through it.
+  using Turner = std::function<std::string(int degrees, bool mirrored)>;
+  void SetTurner(Turner turner) { turner_ = std::move(turner); }
+  const Turner& turner() const { return turner_; }
+
   // Names the filter that a graph inserts where two ends of a link share no format.
   void SetConverter(MediaType type, std::string_view name);
   // That name, or "" if there is none.
@@ -72,12 +89,16 @@ class Registry {
   std::vector<std::string> names() const;
   // The error for an unknown name suggests the nearest.
   absl::StatusOr<std::unique_ptr<Filter>> Make(std::string_view name) const;
-  absl::StatusOr<FilterInfo> Describe(std::string_view name) const;
+  // `filter` is a name, or a name and options if they decide its pads: "hstack=3". Any filters
+  // after it are passed over.
+  absl::StatusOr<FilterInfo> Describe(std::string_view filter) const;
 
  private:
   std::map<std::string, Entry, std::less<>> entries_;
   std::map<std::string, std::string, std::less<>> missing_;
   std::array<std::string, 3> converters_;
+  Turner turner_;
+  std::vector<std::string> modules_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

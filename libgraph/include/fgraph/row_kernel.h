@@ -19,7 +19,7 @@
 
 #include "fgraph/frame.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A kernel needs no code for the ends of rows. It may treat each as PaddedWidth() pixels long, and
 // may read kOverreadBytes further on either side. What it reads there is arbitrary, and what it
@@ -158,4 +158,4 @@ Kernel LookUp(const PixelLayout& layout, Tables tables);
 std::vector<std::uint16_t> Tabulate(const PixelLayout& layout,
                                     const std::function<int(int)>& function);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -6,7 +6,7 @@
 
 #include "fgraph/pad.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // Samples of one format, first in, first out. It keeps the frames that it is given.
 class SampleQueue {
@@ -34,4 +34,4 @@ class SampleQueue {
   Rational time_base_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

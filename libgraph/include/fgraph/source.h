@@ -5,14 +5,15 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // Pictures at a steady rate. The options `size`, `rate`, `duration` and `sar` come with it.
 class VideoSource : public Filter {
  protected:
   VideoSource();
 
-  // Picture `number`, counted from 0. The base class sets its time.
+  // Picture `number`, counted from 0. The base class sets its time. It is not called while
+  // skimming().
   virtual absl::StatusOr<Frame> Generate(std::int64_t number) = 0;
 
   // For Init(), and for changing a default.
@@ -50,4 +51,4 @@ class AudioSource : public Filter {
   std::int64_t next_ = 0;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -9,7 +9,7 @@
 #include "fgraph/text.h"
 #include "fgraph/values.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // The answer to a request for a frame.
 enum class Flow : std::uint8_t {
@@ -30,7 +30,7 @@ absl::Status Failed(const Parts&... parts) {
   return absl::FailedPreconditionError(Cat(parts...));
 }
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph
 
 // Returns from the enclosing function if the absl::Status `expression` is an error.
 #define FGRAPH_RETURN_IF_ERROR(expression)                                                    \

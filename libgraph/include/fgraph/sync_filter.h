@@ -6,7 +6,7 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // Matches the inputs by time. At each time when a leading input has a new frame, Combine() sees
 // the latest frame of every input. There is one output, in the first input's format and time base.
@@ -90,4 +90,4 @@ class SyncFilter : public Filter {
   std::int64_t number_ = 0;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

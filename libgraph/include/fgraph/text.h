@@ -8,7 +8,7 @@
 
 #include "fgraph/values.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 inline std::string ToString(std::string_view text) { return std::string(text); }
 inline std::string ToString(const char* text) { return text; }
@@ -32,4 +32,4 @@ std::string Cat(const Parts&... parts) {
 // "; did you mean 'scale'?" for the candidate nearest to `name`, or "" if none is near.
 std::string DidYouMean(std::string_view name, const std::vector<std::string>& candidates);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

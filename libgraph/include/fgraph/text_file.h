@@ -8,7 +8,7 @@
 #include "fgraph/limits.h"
 #include "fgraph/status.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // The file as UTF-8 with '\n' line ends. It may be in UTF-8, UTF-16 or UTF-32, with or without a
 // byte-order mark. A filter that reads one marks the option that names it with OpensFile().
@@ -32,4 +32,4 @@ absl::StatusOr<Prose> DecodeProse(std::string bytes, const std::string& encoding
 // Whether a file that starts with these few thousand bytes is text, in any encoding.
 bool LooksLikeText(std::string_view start);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -5,12 +5,14 @@
 #include <limits>
 #include <string>
 
+#include "fgraph/export.h"
+
 extern "C" {
 #include <libavutil/pixfmt.h>
 #include <libavutil/samplefmt.h>
 }
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A fraction. It is kept as given; Reduce() gives lowest terms.
 struct Rational {
@@ -116,4 +118,4 @@ std::string ToString(ChannelLayout value);
 std::string ToString(AVPixelFormat value);
 std::string ToString(AVSampleFormat value);
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

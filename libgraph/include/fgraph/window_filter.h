@@ -6,7 +6,7 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // One input, one output and `enable`. Every frame is the middle of a window once.
 class WindowFilter : public Filter {
@@ -47,4 +47,4 @@ class WindowFilter : public Filter {
   std::int64_t number_ = 0;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

@@ -1,4 +1,5 @@
-// Precompiled for the sanitisers' builds.
+// Precompiled, since most of the build's time would go on these. clang-tidy does without them, and
+// so finds a missing include.
 #include <algorithm>
 #include <cmath>
 #include <map>

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 

@@ -1,4 +1,4 @@
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 namespace {

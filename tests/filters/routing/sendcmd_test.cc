@@ -1,5 +1,5 @@
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

@@ -6,9 +6,9 @@
 #include <thread>
 
 #include "fgraph/file_reader.h"
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
 #include "support/probe.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "fgraph/paint.h"
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 namespace {

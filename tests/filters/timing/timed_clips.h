@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 #include "video/batch_expression.h"
 #include "video/mixing/kernels/blend_modes.h"

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

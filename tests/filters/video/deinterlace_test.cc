@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 
 namespace fgraph::testing {
@@ -180,7 +180,7 @@ TEST(Deinterlacers, GoByEachFramesMark) {
 TEST(Deinterlacers, HeadAFusedChain) {
   const char* graph = "bwdif,hflip,negate";
   const Outcome fused = RunGraph(graph, At({0, 1, 2}));
-  EXPECT_EQ(std::ranges::count(fused.links, 6, &LinkInfo::fused), 2);
+  EXPECT_EQ(std::ranges::count(fused.links, 6, &LinkInfo::pending_frames), 2);
   EXPECT_EQ(Digests(fused.clip()), Digests(Filtered(graph, At({0, 1, 2}), {.fusion = false})));
 }
 

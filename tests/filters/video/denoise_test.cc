@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 #include "video/temporal/wavefront.h"
 

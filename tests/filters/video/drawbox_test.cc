@@ -1,8 +1,8 @@
 // drawbox and drawgrid.
 #include <gtest/gtest.h>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
+#include "fgraph/testing/assertions.h"
 #include "fgraph/text_file.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <set>
 
+#include "fgraph/testing/assertions.h"
 #include "filters/video/on_noise.h"
-#include "support/run.h"
 #include "support/targets.h"
 
 namespace fgraph::testing {

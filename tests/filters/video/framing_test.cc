@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "fgraph/frame_filter.h"
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 namespace {

@@ -3,8 +3,8 @@
 #include <span>
 
 #include "fgraph/av_frame.h"
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 
 extern "C" {

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "absl/strings/str_replace.h"
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 #include "video/color/color_cube.h"
 

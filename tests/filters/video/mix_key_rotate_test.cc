@@ -8,8 +8,8 @@
 #include <tuple>
 #include <vector>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 #include "video/geometry/kernels/rotate.h"
 

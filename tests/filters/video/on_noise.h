@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "support/clips.h"
+#include "fgraph/testing/clips.h"
 #include "support/command.h"
 
 namespace fgraph::testing {

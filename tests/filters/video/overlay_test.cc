@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 namespace {

@@ -4,8 +4,8 @@
 #include <random>
 #include <set>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "video/color/palette/histogram.h"
 #include "video/color/palette/palette_map.h"
 

@@ -1,8 +1,8 @@
 // Filters that take planes and fields apart, and put them together.
 #include <gtest/gtest.h>
 
+#include "fgraph/testing/assertions.h"
 #include "filters/video/on_noise.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/run.h"
+#include "fgraph/testing/assertions.h"
 
 namespace fgraph::testing {
 namespace {

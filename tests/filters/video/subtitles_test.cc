@@ -1,8 +1,8 @@
 // subtitles and ass.
 #include <gtest/gtest.h>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {
@@ -57,8 +57,9 @@ TEST_F(Subtitles, ComeFromContainersWithTheirFonts) {
   Write("a.srt", SubRip("First"));
   Write("b.srt", SubRip("Second"));
   Shell("mkdir fonts; cp \"$(fc-match -f %{file} 'DejaVu Serif')\" fonts/a.ttf");
-  Ffmpeg("-i a.srt -i b.srt -map 0 -map 1 -c copy -attach fonts/a.ttf -metadata:s:t mimetype=font/ttf "
-         "both.mkv");
+  Ffmpeg(
+      "-i a.srt -i b.srt -map 0 -map 1 -c copy -attach fonts/a.ttf -metadata:s:t mimetype=font/ttf "
+      "both.mkv");
   const std::string serif = ":force_style=FontName=DejaVu Serif";
   EXPECT_EQ(Look("both.mkv"), Look("a.srt"));
   EXPECT_EQ(Look("both.mkv", ":si=1"), Look("b.srt"));
@@ -67,8 +68,10 @@ TEST_F(Subtitles, ComeFromContainersWithTheirFonts) {
   // Where no font is installed, these are the only ones.
   Write("none.conf", "<fontconfig/>");
   const auto alone = [&](std::string_view filter) {
-    return Shell(Cat("FONTCONFIG_FILE=$PWD/none.conf fgraph -f lavfi -i color=d=0.08 -vf 'subtitles=",
-                     filter, serif, "' -f framemd5 -")).out;
+    return Shell(
+               Cat("FONTCONFIG_FILE=$PWD/none.conf fgraph -f lavfi -i color=d=0.08 -vf 'subtitles=",
+                   filter, serif, "' -f framemd5 -"))
+        .out;
   };
   const std::string attached = alone("both.mkv");
   EXPECT_EQ(attached, alone("a.srt:fontsdir=fonts"));
@@ -81,7 +84,8 @@ TEST_F(Subtitles, AreReadInAnyEncoding) {
   for (const auto& [file, filter] : {std::pair("a.srt", "subtitles"), std::pair("a.ass", "ass")}) {
     const std::vector<std::uint64_t> look = Look(file, "", filter);
     for (const char* encoding : {"UTF-16", "UTF-32BE", "CP1252"}) {
-      Shell(Cat("tr -d '\\r' <", file, " | tr '\\n' '\\r' | iconv -f UTF-8 -t ", encoding, " >saved"));
+      Shell(Cat("tr -d '\\r' <", file, " | tr '\\n' '\\r' | iconv -f UTF-8 -t ", encoding,
+                " >saved"));
       EXPECT_EQ(Look("saved", "", filter), look) << file << " in " << encoding;
     }
     EXPECT_TRUE(Mentions(Burn("saved", "", filter).log, {"charenc"}));

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <initializer_list>
 
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 
 namespace fgraph::testing {
 namespace {

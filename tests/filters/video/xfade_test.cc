@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "fgraph/option_types.h"
+#include "fgraph/testing/assertions.h"
 #include "support/command.h"
-#include "support/run.h"
 #include "support/targets.h"
 
 namespace fgraph::testing {

@@ -1,4 +1,4 @@
-#include "support/run.h"
+#include "fgraph/testing/run.h"
 
 #include <algorithm>
 #include <stdexcept>
@@ -118,25 +118,6 @@ Clip Filtered(std::string_view description, std::vector<Clip> inputs, const RunO
 
 Clip Filtered(std::string_view description, Clip input, const RunOptions& options) {
   return Filtered(description, Clips(std::move(input)), options);
-}
-
-::testing::AssertionResult IsOk(const absl::Status& status) {
-  return ::testing::AssertionResult(status.ok()) << status;
-}
-
-::testing::AssertionResult Mentions(std::string_view text,
-                                    std::initializer_list<std::string_view> words) {
-  for (const std::string_view word : words) {
-    if (text.find(word) != std::string_view::npos) continue;
-    return ::testing::AssertionFailure() << "'" << word << "' is not in:\n" << text;
-  }
-  return ::testing::AssertionSuccess() << text;
-}
-
-::testing::AssertionResult FailsWith(const absl::Status& status,
-                                     std::initializer_list<std::string_view> words) {
-  if (status.ok()) return ::testing::AssertionFailure() << "it succeeded";
-  return Mentions(std::string(status.message()), words);
 }
 
 }  // namespace fgraph::testing

@@ -1,11 +1,7 @@
 // Running a description over clips, always in the checked mode.
 #pragma once
 
-#include <gtest/gtest.h>
-
 #include <cstdint>
-#include <initializer_list>
-#include <ostream>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -13,18 +9,10 @@
 
 #include "fgraph/builtin.h"
 #include "fgraph/graph.h"
-#include "support/clips.h"
+#include "fgraph/testing/clips.h"
 
-namespace fgraph {
-
-inline void PrintTo(Rational value, std::ostream* out) { *out << ToString(value); }
-inline void PrintTo(Size value, std::ostream* out) { *out << ToString(value); }
-inline void PrintTo(Perms value, std::ostream* out) { *out << ToString(value); }
-inline void PrintTo(ChannelLayout value, std::ostream* out) { *out << ToString(value); }
-
-}  // namespace fgraph
-
-namespace fgraph::testing {
+namespace FGRAPH_EXPORT fgraph {
+namespace testing {
 
 struct RunOptions {
   // One for each output, labelled [out0], [out1]... By default, one of the first input's type.
@@ -46,7 +34,7 @@ struct Outcome {
   std::vector<LinkInfo> links;
   std::string log;
 
-  // The first output. If the run failed, so does the test.
+  // The first output. If the run failed, it throws the error.
   const Clip& clip() const;
   std::int64_t copies() const;
 };
@@ -63,21 +51,10 @@ std::vector<Clip> Clips(Rest... clips) {
   return all;
 }
 
-// The first output of a run that must succeed.
+// The first output of a run that must succeed; otherwise it throws.
 Clip Filtered(std::string_view description, std::vector<Clip> inputs,
               const RunOptions& options = {});
 Clip Filtered(std::string_view description, Clip input, const RunOptions& options = {});
 
-::testing::AssertionResult IsOk(const absl::Status& status);
-template <class T>
-::testing::AssertionResult IsOk(const absl::StatusOr<T>& result) {
-  return IsOk(result.status());
-}
-// Whether `text` holds every one of `words`.
-::testing::AssertionResult Mentions(std::string_view text,
-                                    std::initializer_list<std::string_view> words);
-// Whether `status` is an error whose message holds every one of `words`.
-::testing::AssertionResult FailsWith(const absl::Status& status,
-                                     std::initializer_list<std::string_view> words);
-
-}  // namespace fgraph::testing
+}  // namespace testing
+}  // namespace FGRAPH_EXPORT fgraph

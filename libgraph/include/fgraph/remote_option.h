@@ -6,14 +6,15 @@
 
 #include "fgraph/filter.h"
 
-namespace fgraph {
+namespace FGRAPH_EXPORT fgraph {
 
 // A run-time option of another filter of the sender's description. The sender owns it, and uses it
 // only inside its own methods.
 //
 // Filters work ahead of one another, so a change cannot simply be made at once. Downstream of the
-// sender's outputs it travels among the frames: see Send(). Any other filter must be told before
-// the run, and goes by its own clock: see Schedule(). A sender that may have either calls both.
+// sender, by links of its own media type, it travels among the frames: see Send(). Any other filter
+// must be told before the run, and goes by its own clock: see Schedule(). A sender that may have
+// either calls both.
 class RemoteOption {
  public:
   // For Configure(). `target` is a type, an instance's name with or without "type@", or ffmpeg's
@@ -44,4 +45,4 @@ class RemoteOption {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace fgraph
+}  // namespace FGRAPH_EXPORT fgraph

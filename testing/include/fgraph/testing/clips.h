@@ -7,7 +7,8 @@
 
 #include "fgraph/frame.h"
 
-namespace fgraph::testing {
+namespace FGRAPH_EXPORT fgraph {
+namespace testing {
 
 inline constexpr ChannelLayout kMono = {1, 0b100};
 inline constexpr ChannelLayout kStereo = {2, 0b11};
@@ -43,4 +44,5 @@ std::uint64_t Digest(const Frame& frame);
 std::vector<std::uint64_t> Digests(const Clip& clip);
 std::vector<std::int64_t> Times(const Clip& clip);
 
-}  // namespace fgraph::testing
+}  // namespace testing
+}  // namespace FGRAPH_EXPORT fgraph

@@ -1,4 +1,4 @@
-#include "support/clips.h"
+#include "fgraph/testing/clips.h"
 
 #include <algorithm>
 #include <array>

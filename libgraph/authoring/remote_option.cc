@@ -1,4 +1,4 @@
-#include "fgraph/commands.h"
+#include "fgraph/remote_option.h"
 
 #include <algorithm>
 
@@ -12,14 +12,16 @@ using internal::Node;
 using internal::Outlet;
 using internal::Route;
 
-// Its stops are `target` and every filter upstream of that.
-Route RouteTo(const Node& target) {
+// Its stops are `target` and every filter upstream of that by links of the sender's type. Where
+// `concat` passes both, a place among the pictures is no fixed place among the samples.
+Route RouteTo(const Node& target, const Node& sender) {
   Route route;
   route.stops[&target] = {};
   for (std::vector<const Node*> stack = {&target}; !stack.empty();) {
     const Node* node = stack.back();
     stack.pop_back();
     for (const auto& inlet : node->inlets) {
+      if (sender.outlets.empty() || inlet->type() != sender.outlets[0]->type()) continue;
       const Outlet* from = inlet->link->from;
       const auto [stop, first] = route.stops.try_emplace(from->node);
       stop->second.onward.push_back(from);
@@ -59,7 +61,7 @@ absl::StatusOr<RemoteOption> RemoteOption::Find(const Filter& sender, std::strin
   impl->option = option;
   for (Node* node : nodes) {
     FGRAPH_ASSIGN_OR_RETURN(auto rehearsal, internal::CommandTrial::Prepare(*node, option));
-    const bool downstream = node != &from && RouteTo(*node).stops.contains(&from);
+    const bool downstream = node != &from && RouteTo(*node, from).stops.contains(&from);
     impl->targets.push_back({node, std::move(rehearsal), downstream});
   }
   return RemoteOption(std::move(impl));
@@ -84,7 +86,8 @@ absl::Status RemoteOption::Check(std::string_view value) const {
 void RemoteOption::Send(std::string_view value) {
   for (Impl::Target& target : impl_->targets) {
     if (!target.downstream) continue;
-    if (target.route == nullptr) target.route = std::make_shared<Route>(RouteTo(*target.node));
+    if (target.route == nullptr)
+      target.route = std::make_shared<Route>(RouteTo(*target.node, *impl_->sender));
     internal::CommandQueue::Send({impl_->option, std::string(value)}, target.route, *impl_->sender);
   }
 }
