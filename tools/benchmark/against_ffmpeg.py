@@ -8,15 +8,27 @@ from pathlib import Path
 
 import report
 from measure import race
-from workloads import SETTINGS, WORKLOADS, Inputs
+from workloads import CATALOGUE, SETTINGS, WORKLOADS, Inputs, Setting
 
-FIGURES = re.compile(r"(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)", re.DOTALL)
+
+def write(page: Path, results: report.Results, settings: list[Setting]) -> None:
+    """Replaces the tables of the groups that ran whole, and the chart if all of its groups did."""
+    text = page.read_text()
+    left_out = {each.group for each in WORKLOADS if each not in results}
+    for group, table in report.tables(results, settings).items():
+        if group not in left_out:
+            text = re.sub(rf"^\| {group} \|.*\n(\|.*\n)*", table, text, flags=re.MULTILINE)
+    page.write_text(text)
+    if left_out <= {CATALOGUE}:
+        charted = {each: result for each, result in results.items() if each.group != CATALOGUE}
+        page.with_suffix(".svg").write_text(report.chart(charted, settings))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/dev benchmark", description=__doc__)
     parser.add_argument("fgraph", type=Path, help=argparse.SUPPRESS)
-    parser.add_argument("--only", default="", metavar="REGEX", help="workloads to run, by name")
+    parser.add_argument("--only", default="", metavar="REGEX",
+                        help="workloads to run, by name or group")
     parser.add_argument("--settings", nargs="+", choices=[each.name for each in SETTINGS[1:]],
                         help=f"those to run besides {SETTINGS[0].name}; by default, all")
     parser.add_argument("--runs", type=int, nargs=2, default=[3, 1], metavar=("FIRST", "OTHERS"),
@@ -25,7 +37,8 @@ def main() -> None:
     parser.add_argument("--write", type=Path, metavar="PAGE",
                         help="replace the figures in this page, and the chart beside it")
     options = parser.parse_args()
-    workloads = [each for each in WORKLOADS if re.search(options.only, each.name)]
+    workloads = [each for each in WORKLOADS
+                 if re.search(options.only, each.name) or re.search(options.only, each.group)]
     settings = [each for each in SETTINGS if each == SETTINGS[0] or options.settings is None
                 or each.name in options.settings]
     if not workloads or min(options.runs) < 1:
@@ -45,11 +58,9 @@ def main() -> None:
                       f"{result.ours.peak_bytes / result.theirs.peak_bytes:.2f} of the memory",
                       file=sys.stderr)
 
-    tables = report.tables(results, settings)
-    print(tables)
+    print("\n".join(report.tables(results, settings).values()))
     if options.write:
-        options.write.write_text(FIGURES.sub(lambda _: tables, options.write.read_text()))
-        options.write.with_suffix(".svg").write_text(report.chart(results, settings))
+        write(options.write, results, settings)
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def race(fgraph: str, workload: Workload, setting: Setting, inputs: Inputs, runs
     frames = workload.frame_count(setting)
     arguments = inputs.arguments(workload, setting, frames)
     commands = [[fgraph, *arguments], ["ffmpeg", *arguments]]
-    if detailed and workload.group != JOBS:
+    if detailed and workload.group != JOBS and frames > 0:
         commands.append([fgraph, *inputs.arguments(workload, setting, HELD_FRAMES)])
     if detailed and workload.group == CHAINS:
         commands.append([fgraph, "-filter_fusion", "0", *arguments])

@@ -21,6 +21,7 @@ def figure(value: float | None) -> str:
 
 
 def group_table(group: str, results: Results, settings: list[Setting]) -> str:
+    settings = [each for each in settings if any(each in ran for ran in results.values())]
     head = [group, *(setting.name for setting in settings), "CPU", "Memory"]
     head += ["ms", "Copies"] * (group != JOBS) + ["Fusion"] * (group == CHAINS)
     rows = []
@@ -42,11 +43,11 @@ def group_table(group: str, results: Results, settings: list[Setting]) -> str:
     return table(head, rows)
 
 
-def tables(results: Results, settings: list[Setting]) -> str:
+def tables(results: Results, settings: list[Setting]) -> dict[str, str]:
+    """By group."""
     groups = dict.fromkeys(workload.group for workload in results)
-    return "\n".join(
-        group_table(group, {w: r for w, r in results.items() if w.group == group}, settings)
-        for group in groups)
+    return {group: group_table(group, {w: r for w, r in results.items() if w.group == group},
+                               settings) for group in groups}
 
 
 def chart(results: Results, settings: list[Setting]) -> str:

@@ -47,11 +47,13 @@ class Workload:
     output: str = ""
 
     def suits(self, setting: Setting) -> bool:
+        if self.group == CATALOGUE:
+            return setting == SETTINGS[0]
         same_pictures = setting.size == SETTINGS[0].size and not setting.deep
         return same_pictures or self.source not in ("sound", "none")
 
     def frame_count(self, setting: Setting) -> int:
-        if self.group == JOBS:
+        if self.group == JOBS or self.frames == 0:
             return self.frames
         share = (1920 * 1080) / (setting.size[0] * setting.size[1])
         return max(round(self.frames * share / HELD_FRAMES), 2) * HELD_FRAMES
@@ -62,64 +64,6 @@ TWO = "split[a][b];[b]vflip[c];[a][c]"
 SEPIA = ".393:.769:.189:0:.349:.686:.168:0:.272:.534:.131"
 
 WORKLOADS = [
-    # SLOT selecting
-    Workload(CATALOGUE, "select by scene", "select='lt(scene,0.4)'", 2400),
-    Workload(CATALOGUE, "mpdecimate", "fps=100,mpdecimate", 400),
-    Workload(CATALOGUE, "thumbnail", "thumbnail=8", 400),
-    Workload(CATALOGUE, "tmix", "tmix=5", 48),
-    Workload(CATALOGUE, "hstack", TWO + "hstack", 800),
-
-    #
-    # SLOT files
-
-    #
-    # SLOT text
-    Workload(CATALOGUE, "drawbox", "drawbox=0:ih*3/4:iw:ih/4:black@0.5:fill", 240),
-    Workload(CATALOGUE, "drawgrid", "drawgrid=w=iw/12:h=ih/12:t=2:c=white@0.5", 96),
-    Workload(CATALOGUE, "drawtext",
-             "drawtext=text='Frame %{{n}} of the rough cut':fontsize=h/12:fontcolor=white:borderw=3"
-             ":box=1:boxcolor=black@0.5:boxborderw=20:x=(w-tw)/2:y=h*0.8", 400),
-
-    #
-    # SLOT effects
-    Workload(CATALOGUE, "geq", "geq='p(X,Y)*(0.75+0.25*sin(X/W*9+T))'", 16),
-    Workload(CATALOGUE, "noise", "noise=alls=20:allf=t", 1200),
-    Workload(CATALOGUE, "vignette", "vignette", 120),
-    Workload(CATALOGUE, "zoompan", "zoompan=z=1+on/500:x=on/3:y=on/5:d=1", 200),
-
-    #
-    # SLOT color
-    Workload(CATALOGUE, "colormatrix", "colormatrix=bt601:bt709", 400),
-    Workload(CATALOGUE, "colorbalance", "colorbalance=rs=0.1:bh=-0.1", 32, "rgb"),
-    Workload(CATALOGUE, "colortemperature", "colortemperature=4000:pl=1", 80, "rgb"),
-    Workload(CATALOGUE, "vibrance", "vibrance=0.4", 96, "rgb"),
-    Workload(CATALOGUE, "HDR to SDR",
-             "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc,"
-             "zscale=t=linear,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,"
-             "zscale=t=bt709:m=bt709:r=tv,format={yuv}", 24),
-    Workload(CATALOGUE, "GIF palette", "split[a][b];[a]palettegen[p];[b][p]paletteuse", 16),
-
-    #
-    # SLOT analysis
-    Workload(CATALOGUE, "psnr", f"{TWO}psnr", 2400),
-    Workload(CATALOGUE, "ssim", f"{TWO}ssim", 600),
-    Workload(CATALOGUE, "blackdetect", "blackdetect", 1200),
-
-    #
-    # SLOT channels
-    Workload(CATALOGUE, "pan", "aloop=2:2e9,pan=stereo|c0<c0+0.3*c1|c1<c1+0.3*c0", 0, "sound"),
-    Workload(CATALOGUE, "aecho", "aloop=1:2e9,aecho=0.8:0.7:40|90|250:0.4|0.3|0.2", 0, "sound"),
-    Workload(CATALOGUE, "afade", "aloop=1:2e9,afade=d=600:curve=qsin", 0, "sound"),
-
-    #
-    # SLOT dynamics
-    Workload(CATALOGUE, "acompressor", "acompressor=threshold=0.03:ratio=4", 0, "sound"),
-    Workload(CATALOGUE, "alimiter", "alimiter=level_in=3:limit=0.8", 0, "sound"),
-    Workload(CATALOGUE, "dynaudnorm", "dynaudnorm", 0, "sound"),
-    Workload(CATALOGUE, "atempo", "atempo=1.25", 0, "sound"),
-    Workload(CATALOGUE, "loudnorm", "atrim=end=30,loudnorm=I=-16", 0, "sound"),
-
-    #
     Workload(FILTERS, "negate", "negate", 1600),
     Workload(FILTERS, "hflip", "hflip", 2400),
     Workload(FILTERS, "transpose", "transpose=1", 1600),
@@ -147,6 +91,42 @@ WORKLOADS = [
     Workload(FILTERS, "scale down", "scale=iw*2/3:ih*2/3", 640),
     Workload(FILTERS, "scale up, lanczos", "scale=iw*4/3:ih*4/3:flags=lanczos", 240),
     Workload(FILTERS, "to RGB and back", "format={rgb},format={yuv}", 240),
+    Workload(CATALOGUE, "select by scene", "select='lt(scene,0.4)'", 2400),
+    Workload(CATALOGUE, "mpdecimate", "fps=100,mpdecimate", 400),
+    Workload(CATALOGUE, "thumbnail", "thumbnail=8", 400),
+    Workload(CATALOGUE, "tmix", "tmix=5", 48),
+    Workload(CATALOGUE, "hstack", TWO + "hstack", 800),
+    Workload(CATALOGUE, "drawbox", "drawbox=0:ih*3/4:iw:ih/4:black@0.5:fill", 240),
+    Workload(CATALOGUE, "drawgrid", "drawgrid=w=iw/12:h=ih/12:t=2:c=white@0.5", 96),
+    Workload(CATALOGUE, "drawtext",
+             "drawtext=text='Frame %{{n}} of the rough cut':fontsize=h/12:fontcolor=white:borderw=3"
+             ":box=1:boxcolor=black@0.5:boxborderw=20:x=(w-tw)/2:y=h*0.8", 400),
+    Workload(CATALOGUE, "subtitles", "subtitles=talk.srt:force_style=FontSize=40", 800),
+    Workload(CATALOGUE, "geq", "geq='p(X,Y)*(0.75+0.25*sin(X/W*9+T))'", 16),
+    Workload(CATALOGUE, "noise", "noise=alls=20:allf=t", 1200),
+    Workload(CATALOGUE, "vignette", "vignette", 120),
+    Workload(CATALOGUE, "zoompan", "zoompan=z=1+on/500:x=on/3:y=on/5:d=1", 200),
+    Workload(CATALOGUE, "colormatrix", "colormatrix=bt601:bt709", 400),
+    Workload(CATALOGUE, "colorbalance", "colorbalance=rs=0.1:bh=-0.1", 32, "rgb"),
+    Workload(CATALOGUE, "colortemperature", "colortemperature=4000:pl=1", 80, "rgb"),
+    Workload(CATALOGUE, "vibrance", "vibrance=0.4", 96, "rgb"),
+    Workload(CATALOGUE, "HDR to SDR",
+             "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc,"
+             "zscale=t=linear,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,"
+             "zscale=t=bt709:m=bt709:r=tv,format={yuv}", 24),
+    Workload(CATALOGUE, "GIF palette", "split[a][b];[a]palettegen[p];[b][p]paletteuse", 16),
+    Workload(CATALOGUE, "psnr", f"{TWO}psnr", 2400),
+    Workload(CATALOGUE, "ssim", f"{TWO}ssim", 600),
+    Workload(CATALOGUE, "blackdetect", "blackdetect", 1200),
+    Workload(CATALOGUE, "pan", "pan=stereo|c0<c0+0.3*c1|c1<c1+0.3*c0", 0, "sound"),
+    Workload(CATALOGUE, "aecho", "aecho=0.8:0.7:40|90|250:0.4|0.3|0.2", 0, "sound"),
+    Workload(CATALOGUE, "afade", "afade=d=300:curve=qsin", 0, "sound"),
+    Workload(CATALOGUE, "aloop", "aloop=2:2e9", 0, "sound"),
+    Workload(CATALOGUE, "acompressor", "acompressor=threshold=0.03:ratio=4", 0, "sound"),
+    Workload(CATALOGUE, "alimiter", "alimiter=level_in=3:limit=0.8", 0, "sound"),
+    Workload(CATALOGUE, "dynaudnorm", "dynaudnorm", 0, "sound"),
+    Workload(CATALOGUE, "atempo", "atempo=1.25", 0, "sound"),
+    Workload(CATALOGUE, "loudnorm", "atrim=end=30,loudnorm=I=-16", 0, "sound"),
     Workload(CHAINS, "grade",
              "eq=contrast=1.2:gamma=1.1,hue=h=20,negate,hflip,fade=in:0:100000", 400),
     Workload(CHAINS, "look",
@@ -173,6 +153,7 @@ class Inputs:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        (folder / "talk.srt").write_text("1\n0:00:00,000 --> 1:00:00,000\nTwo lines of\ntalk\n")
         steps = [i / 16 for i in range(17)]
         (folder / "look.cube").write_text("LUT_3D_SIZE 17\n" + "".join(
             f"{r ** 0.9:.5f} {0.8 * g + 0.2 * b:.5f} {b * (0.5 + 0.5 * b):.5f}\n"
