@@ -27,7 +27,8 @@ class BlackDetect final : public Observer {
         .Add("pixel_black_th|pix_th", &darkness_,
              "The luma up to which a pixel is black, from 0 for black to 1 for white.")
         .Range(0, 1);
-    options().Add("alpha", &alpha_, "Look at alpha in place of luma, to find transparent pictures.");
+    options().Add("alpha", &alpha_,
+                  "Look at alpha in place of luma, to find transparent pictures.");
   }
 
  private:

@@ -10,9 +10,9 @@ namespace fgraph {
 double LoudnessOfPower(double power);
 double PowerOfLoudness(double loudness);
 
-// Counts windows of sound by their loudness, in bins of 0.01 LU, so that neither memory nor the time
-// for an answer grows with the stream. libebur128's own bins are as wide as a report's last digit,
-// and it does not tell the ends of the loudness range.
+// Counts windows of sound by their loudness, in bins of 0.01 LU, so that neither memory nor the
+// time for an answer grows with the stream. libebur128's own bins are as wide as a report's last
+// digit, and it does not tell the ends of the loudness range.
 class GatedLoudness {
  public:
   // Windows below this, in LUFS, never count.

@@ -157,9 +157,8 @@ class AudioShowInfo final : public Observer {
     Report(Cat("n:", frame_number(), " pts:", TicksText(info.pts),
                " pts_time:", SecondsText(info.pts, format.time_base), " pos:", kUnknownPosition,
                " fmt:", format.sample_format, " channels:", frame.channels(),
-               " chlayout:", format.channel_layout, " rate:", format.sample_rate,
-               " nb_samples:", frame.sample_count(), " checksum:", whole, " plane_checksums: [ ",
-               planes, " ]"));
+               " chlayout:", format.channel_layout, " rate:", format.sample_rate, " nb_samples:",
+               frame.sample_count(), " checksum:", whole, " plane_checksums: [ ", planes, " ]"));
     for (const std::string& line : DescribeSideData(info)) Report(line);
   }
 };

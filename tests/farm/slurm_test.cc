@@ -29,7 +29,8 @@ std::array<int, 2> FreePorts() {
 class Slurm : public FarmTest {
  protected:
   void SetUp() override {
-    if (OnCluster("for p in munged slurmctld slurmd sbatch; do command -v $p || exit; done").status != 0) {
+    if (OnCluster("for p in munged slurmctld slurmd sbatch; do command -v $p || exit; done")
+            .status != 0) {
       // NOLINTNEXTLINE(concurrency-mt-unsafe): there is one thread.
       ASSERT_EQ(std::getenv("CI"), nullptr) << "Slurm is not installed";
       GTEST_SKIP() << "Slurm is not installed";
@@ -83,7 +84,8 @@ END
   }
 
   void TearDown() override {
-    OnCluster("test -f slurm/pids && { scancel --me; await finished; kill -KILL $(cat slurm/pids); }");
+    OnCluster(
+        "test -f slurm/pids && { scancel --me; await finished; kill -KILL $(cat slurm/pids); }");
   }
 
   // `await COMMAND` tries it until it succeeds, for two minutes at most.
@@ -95,7 +97,8 @@ END
         until "$@"; do test "$(date +%s)" -lt $limit || return 1; sleep 0.1; done
       }
       finished() { test -z "$(squeue -h)"; }
-      )sh", script));
+      )sh",
+                     script));
   }
 
   std::string Logs() const { return Shell("tail -n 20 slurm/*.log slurm/*.out */logs/*").out; }
@@ -122,11 +125,12 @@ TEST_F(Slurm, AKilledWorkerIsMadeGoodBySubmittingAgain) {
     rm "$folder/chunk-0003.part"
     fgraph farm status "$folder")sh"));
   ASSERT_EQ(killed.status, 0) << killed.err << Logs();
-  EXPECT_TRUE(Mentions(killed.out, {"fgraph-chunk render 2 5:00", "fgraph-join render 2 5:00 afterok:",
-                                    "3  64-84            missing", "6 of 7 done; not joined"}));
+  EXPECT_TRUE(
+      Mentions(killed.out, {"fgraph-chunk render 2 5:00", "fgraph-join render 2 5:00 afterok:",
+                            "3  64-84            missing", "6 of 7 done; not joined"}));
 
-  const Finished again = OnCluster(
-      Cat("fgraph farm submit ", folder, " -p render && await finished && cat ", folder, "/logs/*"));
+  const Finished again = OnCluster(Cat("fgraph farm submit ", folder,
+                                       " -p render && await finished && cat ", folder, "/logs/*"));
   ASSERT_EQ(again.status, 0) << again.err << Logs();
   EXPECT_TRUE(Mentions(again.out, {", of 1\n", "chunk 3 is done", "wrote"}));
   EXPECT_EQ(Count(again.out, "done already"), 0);

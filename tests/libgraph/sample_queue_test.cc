@@ -16,23 +16,22 @@ using Ticks = std::vector<std::int64_t>;
 // Queues the whole of `clip`, drops `skipped` samples, and outputs runs of `sizes`.
 Outcome Recut(Clip clip, int skipped, const Ints& sizes) {
   SampleQueue queue;
-  const Script script = {
-      .inputs = {{.type = MediaType::kAudio}},
-      .outputs = {{.type = MediaType::kAudio}},
-      .request = [&](Probe& probe, int) -> absl::StatusOr<Flow> {
-        if (probe.input().Request() != Flow::kEnd) return Flow::kProgress;
-        queue.Drop(skipped);
-        for (const int size : sizes) {
-          FGRAPH_ASSIGN_OR_RETURN(Frame run, queue.Take(size, probe.output()));
-          probe.output().Push(std::move(run));
-        }
-        return Flow::kEnd;
-      },
-      .filter =
-          [&](Probe& probe, int, Frame frame) {
-            queue.Push(std::move(frame), probe.input().format().time_base);
-            return absl::OkStatus();
-          }};
+  const Script script = {.inputs = {{.type = MediaType::kAudio}},
+                         .outputs = {{.type = MediaType::kAudio}},
+                         .request = [&](Probe& probe, int) -> absl::StatusOr<Flow> {
+                           if (probe.input().Request() != Flow::kEnd) return Flow::kProgress;
+                           queue.Drop(skipped);
+                           for (const int size : sizes) {
+                             FGRAPH_ASSIGN_OR_RETURN(Frame run, queue.Take(size, probe.output()));
+                             probe.output().Push(std::move(run));
+                           }
+                           return Flow::kEnd;
+                         },
+                         .filter =
+                             [&](Probe& probe, int, Frame frame) {
+                               queue.Push(std::move(frame), probe.input().format().time_base);
+                               return absl::OkStatus();
+                             }};
   return RunGraph("recut", std::move(clip), {.registry = With({{"recut", script}})});
 }
 
@@ -110,8 +109,10 @@ Clip Subtracted(std::string_view graph, const Ints& first, const Ints& second) {
   RunOptions options;
   options.registry.Add<Subtract>("subtract", "Subtract.");
   return Filtered(graph,
-                  Clips(Sound(first, [](int, int n) { return n + 1; }, 100),
-                        Sound(second, [](int, int n) { return n; }, 7000)),
+                  Clips(Sound(
+                            first, [](int, int n) { return n + 1; }, 100),
+                        Sound(
+                            second, [](int, int n) { return n; }, 7000)),
                   options);
 }
 

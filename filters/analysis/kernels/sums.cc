@@ -64,9 +64,9 @@ template <class Sample>
 std::int64_t CountAs(const ConstPlane& plane, int limit) {
   std::uint64_t count = 0;
   for (int y = 0; y < plane.height; ++y) {
-    count += SumOf(plane.width,
-                   [row = plane.row<Sample>(y), most = static_cast<Sample>(limit)](int x)
-                       HWY_ATTR { return static_cast<std::uint16_t>(row[x] <= most); });
+    count +=
+        SumOf(plane.width, [row = plane.row<Sample>(y), most = static_cast<Sample>(limit)](int x)
+                               HWY_ATTR { return static_cast<std::uint16_t>(row[x] <= most); });
   }
   return static_cast<std::int64_t>(count);
 }
@@ -120,7 +120,8 @@ int SumWholeVectors(const ConstPlane& a, const ConstPlane& b, int top,
       products = hn::Add(products, PairwiseDot(d, one, other));
     }
     const auto ones = hn::Set(d16, 1);
-    return Halves{PairwiseDot(d, column_a, ones), PairwiseDot(d, column_b, ones), squares, products};
+    return Halves{PairwiseDot(d, column_a, ones), PairwiseDot(d, column_b, ones), squares,
+                  products};
   };
   const auto join = [&](hn::Vec<D32> left, hn::Vec<D32> right, std::int32_t* to) HWY_ATTR {
     hn::StoreU(hn::Add(hn::ConcatEven(d, right, left), hn::ConcatOdd(d, right, left)), d, to);

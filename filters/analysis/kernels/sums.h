@@ -1,6 +1,7 @@
 // Sums over the samples of pictures. They are exact, so slicing a plane cannot change them.
 //
-// Samples are bytes if `depth` is 8 or less, and otherwise native 16-bit words. Rows need no padding.
+// Samples are bytes if `depth` is 8 or less, and otherwise native 16-bit words. Rows need no
+// padding.
 #pragma once
 
 #include <cstdint>

@@ -179,7 +179,8 @@ absl::Status ZimgConverter::AddBands(const ZimgPicture& from, const ZimgPicture&
     Band band = {.graph = {zimg_filter_graph_build(&source, &target, &parameters), FreeGraph()},
                  .alpha = alpha,
                  .from_top = row_for_row ? top : 0,
-                 .to_top = top, .to_height = static_cast<int>(target.height)};
+                 .to_top = top,
+                 .to_height = static_cast<int>(target.height)};
     std::size_t bytes = 0;
     if (band.graph == nullptr ||
         zimg_filter_graph_get_tmp_size(band.graph.get(), &bytes) != ZIMG_ERROR_SUCCESS) {

@@ -57,7 +57,8 @@ class ZScale final : public Filter {
   static constexpr double kMaxParameter = 64;
 
   void AddSizeOptions() {
-    size_.AddSides(options(), "The height. 0 is the input's; -n keeps the shape, in a multiple of n.");
+    size_.AddSides(options(),
+                   "The height. 0 is the input's; -n keeps the shape, in a multiple of n.");
     options().AddChoice("dither|d", &parameters_.dither_type,
                         {{"none", ZIMG_DITHER_NONE, "Round to the nearest level."},
                          {"ordered", ZIMG_DITHER_ORDERED, "A regular pattern."},
@@ -164,7 +165,8 @@ class ZScale final : public Filter {
 
   absl::Status Resize() {
     const StreamFormat& in = input().format();
-    FGRAPH_ASSIGN_OR_RETURN(const Size size, size_.Evaluate({&in, in.size()}, {}, output().format()));
+    FGRAPH_ASSIGN_OR_RETURN(const Size size,
+                            size_.Evaluate({&in, in.size()}, {}, output().format()));
     shape_ = {output().format().pixel_format, size.width, size.height};
     return absl::OkStatus();
   }

@@ -56,10 +56,7 @@ void ScaleSize::AddSides(Options& options, std::string_view height_help) {
       .Add("w|width", &width_text_,
            "The width, an expression like h; or, without h, a size such as hd720.")
       .Runtime();
-  options
-      .Add("h|height", &height_,
-height_help)
-      .Runtime();
+  options.Add("h|height", &height_, height_help).Runtime();
   options.Add("size|s", &size_, "The width and height together.");
 }
 
