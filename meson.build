@@ -24,6 +24,10 @@ endif
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
   add_project_arguments('-Wno-restrict', '-Wno-array-bounds', '-Wno-stringop-overflow', '-Wno-stringop-overread', language: 'cpp')
 endif
+# libstdc++ 12 uses a function that it has itself deprecated, which only Clang remarks on.
+if cpp.get_id() == 'clang' and cpp.get_define('_GLIBCXX_RELEASE', prefix: '#include <version>') == '12'
+  add_project_arguments('-Wno-deprecated-declarations', language: 'cpp')
+endif
 
 public_abseil_parts = ['function_ref', 'inlined_vector', 'status', 'statusor', 'strings']
 abseil = []

@@ -27,6 +27,7 @@ std::string ScriptFile() {
 }
 
 // Options for filters that need some, or that do next to nothing by default.
+// NOLINTNEXTLINE(readability-function-size): it is a table.
 std::string Arguments(const std::string& name) {
   const std::map<std::string, std::string> arguments = {
       {"acrossfade", "150:c1=qsin:c2=exp"},
@@ -187,7 +188,7 @@ TEST_P(EveryFilter, FusesAndCopiesAsPlanned) {
         const StreamFormat pictures = Video(AV_PIX_FMT_YUV420P, 16, 16);
         inputs.push_back(NoiseClip(pad.type == MediaType::kVideo ? pictures : Audio(), 4));
       }
-      const Outcome outcome = RunGraph(before + filter_ + after, std::move(inputs), options);
+      const Outcome outcome = RunGraph(Cat(before, filter_, after), std::move(inputs), options);
       ASSERT_TRUE(IsOk(outcome.status));
       for (const LinkInfo& link : outcome.links) {
         SCOPED_TRACE(Cat(before, GetParam(), after, ": ", link.from, " -> ", link.to));

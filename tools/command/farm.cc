@@ -220,6 +220,7 @@ absl::Status RunFarm(std::span<const std::string> words) {
   const auto* verb = std::ranges::find(kVerbs, name, &Verb::name);
   if (verb == kVerbs.end()) {
     std::vector<std::string> names;
+    names.reserve(kVerbs.size());
     for (const Verb& each : kVerbs) names.emplace_back(each.name);
     return Invalid("after farm comes one of ", absl::StrJoin(names, ", "), DidYouMean(name, names));
   }

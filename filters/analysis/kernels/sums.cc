@@ -184,7 +184,7 @@ std::int64_t SumWindows(const BlockSums<Sum>& upper, const BlockSums<Sum>& lower
     const float similarity =
         static_cast<float>((2 * a * b) + c1) * static_cast<float>((2 * covariance) + c2) /
         (static_cast<float>(squared_means + c1) * static_cast<float>(variances + c2));
-    total += static_cast<std::int32_t>(similarity * float{kSimilarityOne});
+    total += static_cast<std::int32_t>(similarity * static_cast<float>(kSimilarityOne));
   }
   return total;
 }

@@ -32,9 +32,9 @@ TEST_F(Dynamics, CompressorsAndTheLimiterGiveFfmpegsSamples) {
            "acompressor=2:downward:0.05:9:1:80:3:1:maximum:peak",
            "acompressor=mode=upward:threshold=0.3:ratio=1.5:knee=8:mix=0.6",
            "acompressor=mode=upward:detection=peak:knee=1",
-           "asplit[a][b];[b]highpass=300,aformat=channel_layouts=mono[key];"
-           "[a]aformat=channel_layouts=stereo[main];"
-           "[main][key]sidechaincompress=0.5:threshold=0.02:ratio=6:level_sc=2",
+           ("asplit[a][b];[b]highpass=300,aformat=channel_layouts=mono[key];"
+            "[a]aformat=channel_layouts=stereo[main];"
+            "[main][key]sidechaincompress=0.5:threshold=0.02:ratio=6:level_sc=2"),
            "alimiter=limit=0.3",
            "alimiter=3:0.5:0.7:20:300:level=0",
            "alimiter=limit=0.1:attack=1:release=5:latency=1",
