@@ -311,7 +311,16 @@ class Scaler::Impl {
     for (const auto& [name, value] : options_) {
       FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(context.get(), name, value));
     }
-    if (sws_init_context(context.get(), nullptr, nullptr) < 0) {
+    // Its short cuts from yuyv422 and the like leave the last chroma of an odd side unset. Any
+    // filter, even one that changes nothing, makes it take the general way.
+    const PixelLayout& source = PixelLayout::Of(from_.format);
+    const bool odd_pairs = source.plane_count == 1 && source.chroma_shift_x > 0 &&
+                           PixelLayout::Of(to_.format).planar &&
+                           (from_.size.width % 2 != 0 || Rows(from_.size.height, part) % 2 != 0);
+    std::array<double, 3> taps = {0, 1, 0};
+    SwsVector identity = {taps.data(), static_cast<int>(taps.size())};
+    SwsFilter filter = {nullptr, nullptr, &identity, nullptr};
+    if (sws_init_context(context.get(), odd_pairs ? &filter : nullptr, nullptr) < 0) {
       return Invalid("cannot scale ", from_.size, " ", from_.format, " to ", to_.size, " ",
                      to_.format, options_.empty() ? "" : " with these options");
     }

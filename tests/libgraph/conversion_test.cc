@@ -314,5 +314,17 @@ TEST(Conversion, LeavesToLibswscaleWhatOnlyItCanDo) {
   EXPECT_EQ(RunGraph("scale=20:20,hflip", NoiseClip(Video(), 1)).links.at(1).pending_frames, 1);
 }
 
+TEST(Scaler, SetsTheLastChromaOfOddPackedPictures) {
+  for (const AVPixelFormat from : {AV_PIX_FMT_YUYV422, AV_PIX_FMT_UYVY422}) {
+    for (const char* graph : {"format=yuv420p", "format=yuv422p"}) {
+      Clip flat = {Video(from, 7, 5)};
+      flat.frames.push_back(Solid(flat.format, {100, 60, 200}));
+      const Clip out = Filtered(graph, std::move(flat));
+      EXPECT_EQ(Sample(out.frames.at(0), 1, 6, 4), 60) << graph;
+      EXPECT_EQ(Sample(out.frames.at(0), 2, 6, 4), 200) << graph;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace fgraph::testing

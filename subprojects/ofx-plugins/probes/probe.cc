@@ -120,7 +120,8 @@ Status Render(const Traits& traits, const Action& action) {
         "scale", action.in.Number(ofx::kPropRenderScale), "sequential",
         action.in.Integer(ofx::kPropSequentialRenderStatus), "interactive",
         action.in.Integer(ofx::kPropInteractiveRenderStatus), "draft",
-        action.in.Integer(ofx::kPropRenderQualityDraft));
+        action.in.Integer(ofx::kPropRenderQualityDraft), "unmapped",
+        action.ClipProperties(ofx::kSourceClip).Text(ofx::kClipPropUnmappedPixelDepth));
   }
   const int fault = action.Integer("fault");
   if (fault == kFail) {

@@ -164,8 +164,9 @@ void Instance::PublishClips() {
         {{ofx::kClipPropConnected, {connected}},
          {ofx::kPropPixelDepth, {NameOf(ofx::kDepths, clip->format.depth)}},
          {ofx::kPropComponents, {NameOf(ofx::kComponents, clip->format.components)}},
+         // Plugins give their output this depth, and take it that their source then has it too.
          {ofx::kClipPropUnmappedPixelDepth,
-          {connected ? NameOf(ofx::kDepths, facts.format.depth) : ofx::kBitDepthNone}},
+          {connected ? NameOf(ofx::kDepths, clip->format.depth) : ofx::kBitDepthNone}},
          {ofx::kClipPropUnmappedComponents,
           {connected ? NameOf(ofx::kComponents, facts.format.components)
                      : ofx::kImageComponentNone}},

@@ -124,7 +124,8 @@ TEST(Formats, EveryDepthComesBackAsItWas) {
     EXPECT_EQ(Digests(outcome.clip()), Digests(NoiseClip(Video(format, 33, 7), 1))) << plugin;
     EXPECT_TRUE(Mentions(outcome.log, {Cat(" ", plugin, " ")}));
   }
-  EXPECT_TRUE(Mentions(LogOf("Plain", "host.depth=float"), {"Float RGBA"}));
+  EXPECT_TRUE(
+      Mentions(LogOf("Plain", "host.depth=float"), {"Float RGBA", "unmapped OfxBitDepthFloat"}));
   EXPECT_TRUE(FailsWith(RunGraph(Ofx("Byte", "host.depth=float"), Rgba()).status, {"host.depth"}));
 }
 
