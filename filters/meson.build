@@ -77,8 +77,6 @@ filter_files = [
   'timing/tpad.cc',
   'timing/trim.cc',
 
-  # video
-
   # video/blur
   'video/blur/boxblur.cc',
   'video/blur/convolution.cc',
@@ -152,8 +150,6 @@ filter_files = [
   'video/temporal/mpdecimate.cc',
   'video/temporal/thumbnail.cc',
   'video/temporal/tmix.cc',
-
-  # video/text
 ]
 
 # Highway kernels, and whatever else several filters share.
@@ -190,10 +186,6 @@ support_files = [
 
   # routing
   'routing/command_script.cc',
-
-  # sources
-
-  # timing
 
   # video
   'video/batch_expression.cc',
@@ -254,8 +246,6 @@ support_files = [
   'video/mixing/transition_ramps.cc',
   'video/mixing/transitions.cc',
   'video/mixing/two_pictures.cc',
-
-  # video/planes
 
   # video/temporal
   'video/temporal/frame_sum.cc',

@@ -3,6 +3,7 @@
 #include "graph/context.h"
 #include "graph/node.h"
 #include "graph/port.h"
+#include "graph/render.h"
 #include "kernel/pending.h"
 #include "spill/store.h"
 

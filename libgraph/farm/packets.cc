@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "media/packet.h"
+#include "frame/packet.h"
 
 namespace fgraph::internal {
 

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <string>
 
+#include "base/handles.h"
 #include "farm/part.h"
 #include "fgraph/frame.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "farm/packets.h"
-#include "media/packet.h"
+#include "frame/packet.h"
 
 namespace fgraph::internal {
 

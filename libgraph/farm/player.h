@@ -7,9 +7,9 @@
 #include <queue>
 #include <vector>
 
+#include "base/handles.h"
 #include "farm/part.h"
 #include "fgraph/filter.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

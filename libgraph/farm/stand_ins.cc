@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "media/packet.h"
+#include "frame/packet.h"
 
 namespace fgraph::internal {
 namespace {

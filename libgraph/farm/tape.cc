@@ -2,8 +2,8 @@
 
 #include <new>
 
+#include "base/handles.h"
 #include "fgraph/av_frame.h"
-#include "media/handles.h"
 
 extern "C" {
 #include <libavutil/intreadwrite.h>

@@ -5,6 +5,7 @@
 #include "base/libav.h"
 #include "base/shield.h"
 #include "frame/buffer.h"
+#include "frame/huge_pages.h"
 #include "frame/pool.h"
 
 extern "C" {
@@ -64,7 +65,9 @@ class AVFrameBuffer final : public internal::Buffer {
   explicit AVFrameBuffer(AVFramePtr frame) : frame_(std::move(frame)) {
     // Only what libavcodec and libavutil allocate is padded, and that is also aligned.
     padded = frame_->linesize[0] % kAlignment == 0;
-    for (const AVBufferRef* part : frame_->buf) bytes += part != nullptr ? part->size : 0;
+    for (const AVBufferRef* part : frame_->buf) {
+      if (part != nullptr) bytes += internal::Footprint(part->size);
+    }
   }
 
   // A decoder may let go of its own reference at any time.

@@ -75,8 +75,6 @@ std::size_t VisibleBytes(const Frame& frame) {
   return bytes;
 }
 
-// glibc copies a few kilobytes backwards when both rows lie alike in their pages, as those of
-// pooled pictures do. Out of cache, that took three times as long.
 std::string ToString(const FrameShape& shape) {
   return fgraph::ToString(StreamFormat{.pixel_format = shape.pixel_format,
                                        .width = shape.width,

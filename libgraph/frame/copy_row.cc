@@ -13,7 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace fgraph::kernels::HWY_NAMESPACE {
 namespace {
 
-// The C library copies some rows backwards, which defeats the fetching of the next row.
+// glibc copies a few kilobytes backwards when both rows lie alike in their pages, as those of
+// pooled pictures do. That defeats the fetching of the next row, and takes three times as long.
 void CopyForwards(const std::uint8_t* from, std::uint8_t* to, int bytes) {
   const hn::ScalableTag<std::uint8_t> d;
   constexpr int kStep = kLanes<decltype(d)>;

@@ -1,7 +1,5 @@
 #include "frame/pool.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
@@ -9,13 +7,13 @@
 
 #include "fgraph/row_kernel.h"
 #include "frame/buffer.h"
+#include "frame/huge_pages.h"
 
 namespace fgraph::internal {
 namespace {
 
 constexpr std::size_t kMaxIdleBlocks = 256;
 constexpr std::size_t kAlwaysIdleBlocks = 4;
-constexpr std::size_t kHugePage = std::size_t{2} << 20;
 // Room after each plane for vector code that reads or writes a little past the end.
 constexpr std::size_t kTailBytes = std::size_t{2} * kAlignment;
 
@@ -57,17 +55,6 @@ Extent PlaneExtent(const FrameShape& shape, int plane) {
   return {RoundUp<std::size_t>(row_bytes, kAlignment), static_cast<std::size_t>(rows)};
 }
 
-Pool::Block NewBlock(std::size_t size) {
-  const bool huge = size >= kHugePage;
-  void* memory = nullptr;
-  if (posix_memalign(&memory, huge ? kHugePage : kAlignment, size) != 0) return {};
-#ifdef MADV_HUGEPAGE
-  // A picture spans hundreds of small pages, and walking down a column visits them all.
-  if (huge) madvise(memory, size / kHugePage * kHugePage, MADV_HUGEPAGE);
-#endif
-  return {std::unique_ptr<std::uint8_t, Pool::Free>(static_cast<std::uint8_t*>(memory)), size};
-}
-
 }  // namespace
 
 void Pool::Free::operator()(std::uint8_t* memory) const { std::free(memory); }
@@ -97,6 +84,7 @@ absl::StatusOr<WritableFrame> Pool::Allocate(const FrameShape& shape) {
 }
 
 Pool::Block Pool::Take(std::size_t size) {
+  size = Footprint(size);
   {
     const std::lock_guard lock(mutex_);
     const auto found = std::ranges::find(idle_.rbegin(), idle_.rend(), size, &Block::size);
@@ -107,7 +95,8 @@ Pool::Block Pool::Take(std::size_t size) {
       return block;
     }
   }
-  return NewBlock(size);
+  std::unique_ptr<std::uint8_t, Free> memory(AllocatePages(size));
+  return memory == nullptr ? Block() : Block{std::move(memory), size};
 }
 
 void Pool::Recycle(Block block) {

@@ -31,7 +31,7 @@ class Pool : public std::enable_shared_from_this<Pool> {
   // A frame with every permission.
   absl::StatusOr<WritableFrame> Allocate(const FrameShape& shape);
 
-  // Aligned bytes, to give back when done. There are none if memory has run out.
+  // At least that many aligned bytes, to give back when done. There are none if memory has run out.
   Block Take(std::size_t size);
   void Recycle(Block block);
 

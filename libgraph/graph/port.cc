@@ -7,6 +7,7 @@
 #include "graph/conformer.h"
 #include "graph/context.h"
 #include "graph/node.h"
+#include "graph/render.h"
 #include "kernel/pending.h"
 #include "spill/store.h"
 

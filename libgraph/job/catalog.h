@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "media/handles.h"
+#include "base/handles.h"
 
 namespace fgraph::internal {
 

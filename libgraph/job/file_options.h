@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "base/handles.h"
 #include "fgraph/job.h"
 #include "graph/context.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

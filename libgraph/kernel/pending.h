@@ -11,9 +11,6 @@
 
 namespace fgraph::internal {
 
-class Context;
-class Outlet;
-
 struct Stage {
   Kernel kernel;
   FrameShape input;
@@ -39,9 +36,5 @@ class Recipe final : public Buffer {
  private:
   std::mutex sharing_;
 };
-
-// Runs the kernels of a pending frame. The result lies where its source did if that can be, and
-// otherwise in memory from `outlet`, or from the pool if that is null.
-absl::StatusOr<Frame> Render(Frame frame, Context& context, Outlet* outlet);
 
 }  // namespace fgraph::internal

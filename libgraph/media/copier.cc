@@ -1,6 +1,6 @@
 #include "media/copier.h"
 
-#include "media/packet.h"
+#include "frame/packet.h"
 
 namespace fgraph::internal {
 

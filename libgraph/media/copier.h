@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <optional>
 
+#include "base/handles.h"
 #include "fgraph/filter.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

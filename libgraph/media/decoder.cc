@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "fgraph/av_frame.h"
-#include "media/packet.h"
+#include "frame/packet.h"
 
 extern "C" {
 #include <libavutil/mathematics.h>

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/handles.h"
 #include "fgraph/filter.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

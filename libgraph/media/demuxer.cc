@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "frame/packet.h"
 #include "graph/node.h"
-#include "media/packet.h"
 
 namespace fgraph::internal {
 namespace {

@@ -7,8 +7,8 @@
 #include "base/suggest.h"
 #include "fgraph/av_frame.h"
 #include "frame/buffer.h"
+#include "frame/packet.h"
 #include "graph/node.h"
-#include "media/packet.h"
 #include "negotiation/loss.h"
 #include "negotiation/shared_list.h"
 

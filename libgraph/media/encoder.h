@@ -7,8 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/handles.h"
 #include "fgraph/endpoints.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

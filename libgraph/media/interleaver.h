@@ -5,8 +5,8 @@
 #include <deque>
 #include <vector>
 
+#include "base/handles.h"
 #include "fgraph/pad.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <string_view>
 
+#include "frame/packet.h"
 #include "graph/node.h"
-#include "media/packet.h"
 
 extern "C" {
 #include <libavutil/opt.h>

@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "base/handles.h"
 #include "fgraph/filter.h"
 #include "fgraph/job.h"
-#include "media/handles.h"
 #include "media/interleaver.h"
 #include "media/pending_file.h"
 

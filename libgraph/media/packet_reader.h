@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <deque>
 
-#include "media/handles.h"
+#include "base/handles.h"
 
 namespace fgraph::internal {
 

@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include "base/handles.h"
 #include "fgraph/filter.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 

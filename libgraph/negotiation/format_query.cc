@@ -46,6 +46,12 @@ FormatList<T> FormatList<T>::Requested(std::vector<T> values) {
   return list;
 }
 
+// Unless each instantiation is marked, Clang hides those for libavutil's types.
+template class FGRAPH_EXPORT FormatList<AVPixelFormat>;
+template class FGRAPH_EXPORT FormatList<AVSampleFormat>;
+template class FGRAPH_EXPORT FormatList<int>;
+template class FGRAPH_EXPORT FormatList<ChannelLayout>;
+
 PixelFormats PixelFormatsWhere(const std::function<bool(const PixelLayout&)>& test) {
   std::vector<AVPixelFormat> formats;
   for (const AVPixFmtDescriptor* descriptor = av_pix_fmt_desc_next(nullptr); descriptor != nullptr;
@@ -83,11 +89,10 @@ std::optional<std::vector<T>> FormatQuery::Peek(const Pad& pad) const {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type.
-#define FGRAPH_INSTANTIATE(T)                                       \
-  template class FormatList<T>;                                     \
-  template void FormatQuery::Set(const Pad&, const FormatList<T>&); \
-  template void FormatQuery::SetAll(const FormatList<T>&);          \
-  template std::optional<std::vector<T>> FormatQuery::Peek(const Pad&) const;
+#define FGRAPH_INSTANTIATE(T)                                                     \
+  template FGRAPH_EXPORT void FormatQuery::Set(const Pad&, const FormatList<T>&); \
+  template FGRAPH_EXPORT void FormatQuery::SetAll(const FormatList<T>&);          \
+  template FGRAPH_EXPORT std::optional<std::vector<T>> FormatQuery::Peek(const Pad&) const;
 // NOLINTEND(bugprone-macro-parentheses)
 FGRAPH_INSTANTIATE(AVPixelFormat)
 FGRAPH_INSTANTIATE(AVSampleFormat)

@@ -8,8 +8,8 @@
 #include <malloc.h>
 #endif
 
+#include "frame/packet.h"
 #include "kernel/pending.h"
-#include "media/packet.h"
 
 namespace fgraph::internal {
 

@@ -3,9 +3,9 @@
 
 #include "fgraph/registry.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A new registry that holds them all, with `scale` and `aresample` as its converters.
-Registry BuiltinFilters();
+FGRAPH_EXPORT Registry BuiltinFilters();
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -6,12 +6,12 @@
 
 #include "fgraph/status.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A line for each plugin, and the reason for each plugin or bundle that cannot be used.
-std::string ListOfxPlugins();
+FGRAPH_EXPORT std::string ListOfxPlugins();
 
 // A plugin's clips and parameters, with their types, ranges and defaults.
-absl::StatusOr<std::string> DescribeOfxPlugin(std::string_view plugin);
+FGRAPH_EXPORT absl::StatusOr<std::string> DescribeOfxPlugin(std::string_view plugin);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -8,7 +8,7 @@
 #include "fgraph/filter.h"
 #include "fgraph/sample_queue.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // Lines the inputs up by their first samples, whatever their timestamps, and gives Combine() runs
 // of equal length. There is one output, with the first input's times and lengths of frame. It ends
@@ -16,7 +16,7 @@ namespace FGRAPH_EXPORT fgraph {
 //
 // QueryFormats() must leave the inputs one sample rate, as the default does. After
 // AddEnableOption(), the first input passes unchanged where the filter is disabled.
-class AudioSyncFilter : public Filter {
+class FGRAPH_EXPORT AudioSyncFilter : public Filter {
  protected:
   AudioSyncFilter();
 
@@ -37,4 +37,4 @@ class AudioSyncFilter : public Filter {
   std::vector<Frame> runs_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -13,19 +13,19 @@ extern "C" {
 #include <libavutil/frame.h>
 }
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
-struct AVFrameDeleter {
+struct FGRAPH_EXPORT AVFrameDeleter {
   void operator()(AVFrame* frame) const;
 };
 using AVFramePtr = std::unique_ptr<AVFrame, AVFrameDeleter>;
 
 // Takes over a reference-counted AVFrame in main memory. The result has kWrite only if nothing
 // else, such as a decoder that predicts from it, refers to the samples.
-absl::StatusOr<Frame> FromAVFrame(AVFramePtr frame);
+FGRAPH_EXPORT absl::StatusOr<Frame> FromAVFrame(AVFramePtr frame);
 
 // An AVFrame that keeps `frame` alive. It is writable only if `frame` is.
-absl::StatusOr<AVFramePtr> ToAVFrame(Frame frame);
+FGRAPH_EXPORT absl::StatusOr<AVFramePtr> ToAVFrame(Frame frame);
 
 // One piece of side data, laid out as libavutil says for its type. The bytes last until the
 // `side_data` of the FrameInfo that they came from changes or goes.
@@ -41,15 +41,15 @@ struct SideDataView {
 };
 
 // In the order attached. A type may come more than once.
-std::vector<SideDataView> ListSideData(const FrameInfo& info);
+FGRAPH_EXPORT std::vector<SideDataView> ListSideData(const FrameInfo& info);
 // The first of that type. It has no bytes if there is none.
-SideDataView FindSideData(const FrameInfo& info, AVFrameSideDataType type);
+FGRAPH_EXPORT SideDataView FindSideData(const FrameInfo& info, AVFrameSideDataType type);
 
 // These change `info` alone, and not the copies made of it.
 
 // Attaches a copy of `bytes` in place of all side data of that type.
-absl::Status ReplaceSideData(FrameInfo& info, AVFrameSideDataType type,
-                             std::span<const std::byte> bytes);
-void RemoveSideData(FrameInfo& info, AVFrameSideDataType type);
+FGRAPH_EXPORT absl::Status ReplaceSideData(FrameInfo& info, AVFrameSideDataType type,
+                                           std::span<const std::byte> bytes);
+FGRAPH_EXPORT void RemoveSideData(FrameInfo& info, AVFrameSideDataType type);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

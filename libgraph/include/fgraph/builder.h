@@ -13,14 +13,14 @@
 
 #include "fgraph/option_types.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // What to put in a description for an option to have exactly this value. It is for outside any
 // quotes. The filter may still make something of it: give drawtext `expansion=none`.
-std::string EscapeValue(std::string_view text);
+FGRAPH_EXPORT std::string EscapeValue(std::string_view text);
 
 // The result is an ordinary description, for a Graph, a Job or the command.
-class GraphBuilder {
+class FGRAPH_EXPORT GraphBuilder {
  public:
   // An input of the graph, or an output of a filter. It may be used any number of times.
   class Stream {
@@ -78,4 +78,4 @@ class GraphBuilder {
   absl::Status status_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -11,15 +11,15 @@
 #include "fgraph/row_kernel.h"
 #include "fgraph/status.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // The colour space that a picture has once converted from one pixel format to another. All that
 // can be kept is kept; YUV made from RGB that was never YUV follows `preferred`.
-ColorSpace ConvertedColor(AVPixelFormat from, const ColorSpace& color, AVPixelFormat to,
-                          const ColorSpace& preferred = {});
+FGRAPH_EXPORT ColorSpace ConvertedColor(AVPixelFormat from, const ColorSpace& color,
+                                        AVPixelFormat to, const ColorSpace& preferred = {});
 
 // Changes a picture's size, pixel format, matrix and range.
-class Scaler {
+class FGRAPH_EXPORT Scaler {
  public:
   Scaler();
   ~Scaler();
@@ -45,7 +45,7 @@ class Scaler {
 };
 
 // Changes the sample format, rate and channel layout of a stream of sound.
-class Resampler {
+class FGRAPH_EXPORT Resampler {
  public:
   // Gives memory for so many samples of the target format.
   using Allocate = std::function<absl::StatusOr<WritableFrame>(int sample_count)>;
@@ -76,4 +76,4 @@ class Resampler {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

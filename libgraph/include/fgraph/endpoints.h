@@ -6,10 +6,10 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // Use it, once the graph is configured, from one thread at a time.
-class Input : public Filter {
+class FGRAPH_EXPORT Input : public Filter {
  public:
   explicit Input(const StreamFormat& format);
 
@@ -54,7 +54,7 @@ struct Pulled {
 };
 
 // Use it, once the graph is configured, from one thread at a time.
-class Output : public Filter {
+class FGRAPH_EXPORT Output : public Filter {
  public:
   explicit Output(OutputOptions options);
 
@@ -80,4 +80,4 @@ class Output : public Filter {
   OutputOptions accepted_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

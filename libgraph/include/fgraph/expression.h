@@ -13,14 +13,14 @@
 
 struct AVExpr;
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // The variables that some expressions may name, and where their values are.
 //
 //   double in_w_ = 0, t_ = 0;
 //   Scope scope_{{"in_w|iw", &in_w_}, {"t", &t_}};
 //   Expression x_{scope_, "iw/2"};
-class Scope {
+class FGRAPH_EXPORT Scope {
  public:
   struct Variable {
     std::string_view names;  // One name, or several with '|' between them.
@@ -55,7 +55,7 @@ class Scope {
 
 // A parsed expression. It has state (`st`, `ld`, `random`), which copies share, so evaluate it
 // from one thread at a time.
-class Expression {
+class FGRAPH_EXPORT Expression {
  public:
   // `text` is a default that is known to parse; if it does not, Eval() gives NaN.
   Expression(const Scope& scope, std::string_view text);
@@ -80,4 +80,4 @@ class Expression {
 
 inline std::string ToString(const Expression& expression) { return expression.text(); }
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

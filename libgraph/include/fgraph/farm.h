@@ -13,7 +13,7 @@
 
 #include "fgraph/job.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 struct ChunkStatus {
   enum class State : std::uint8_t { kMissing, kDamaged, kDone };
@@ -26,7 +26,7 @@ struct ChunkStatus {
 
 // Everything is kept in the folder, and each file appears there whole or not at all. So any number
 // of processes may work on one farm at once, and any may be killed.
-class Farm {
+class FGRAPH_EXPORT Farm {
  public:
   // Makes the folder and writes the plan. It decodes the inputs once to index them, and renders the
   // sound, but filters no picture. There are fewer chunks if there are fewer frames. A job that
@@ -71,4 +71,4 @@ class Farm {
   std::shared_ptr<const Impl> impl_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

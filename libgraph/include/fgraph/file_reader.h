@@ -12,7 +12,7 @@
 
 #include "fgraph/job.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 struct ReadSpec {
   // With the options of a job's input. As there, pictures are turned upright.
@@ -26,7 +26,7 @@ struct ReadSpec {
 };
 
 // Use it from one thread at a time, except to cancel it. Frames may outlive it.
-class FileReader {
+class FGRAPH_EXPORT FileReader {
  public:
   // The registry supplies the filters that turn pictures, and those of a lavfi description.
   static absl::StatusOr<FileReader> Open(Registry registry, const ReadSpec& spec,
@@ -63,4 +63,4 @@ class FileReader {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

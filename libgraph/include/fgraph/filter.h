@@ -21,7 +21,7 @@
 #include "fgraph/pad.h"
 #include "fgraph/status.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // How many pictures a filter looks back and ahead. The samples of a picture that it pushes depend
 // on none but the last `before + 1 + after` that it was given on each input.
@@ -38,7 +38,7 @@ enum class ReportTag : std::uint8_t { kInstance, kType };
 // The graph calls the virtual methods in the order that they stand here, from any of its threads
 // but never two at once. An error from any of them stops the graph; the framework adds the
 // filter's name and its place in the description. They run in the "C" locale.
-class Filter {
+class FGRAPH_EXPORT Filter {
  public:
   Filter(const Filter&) = delete;
   Filter& operator=(const Filter&) = delete;
@@ -145,4 +145,4 @@ class Filter {
   std::unique_ptr<internal::Node> node_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

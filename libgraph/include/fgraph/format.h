@@ -8,7 +8,7 @@
 #include "fgraph/status.h"
 #include "fgraph/values.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // kData is coded packets, which pass between a file and its codecs. No filter sees them.
 enum class MediaType : std::uint8_t { kVideo, kAudio, kData };
@@ -29,10 +29,10 @@ struct ColorSpace {
 
 // Whether samples of `format` tagged `color` span their whole range rather than video's 16-235.
 // Untagged, RGB, grey and the yuvj formats do, and other YUV does not.
-bool IsFullRange(AVPixelFormat format, const ColorSpace& color);
+FGRAPH_EXPORT bool IsFullRange(AVPixelFormat format, const ColorSpace& color);
 
 // The properties of a stream. Set the video fields or the audio fields.
-struct StreamFormat {
+struct FGRAPH_EXPORT StreamFormat {
   AVPixelFormat pixel_format = AV_PIX_FMT_NONE;
   int width = 0;
   int height = 0;
@@ -54,10 +54,10 @@ struct StreamFormat {
 };
 
 // Refuses a picture size that is not positive or is past the limits.
-absl::Status CheckPictureSize(std::int64_t width, std::int64_t height);
+FGRAPH_EXPORT absl::Status CheckPictureSize(std::int64_t width, std::int64_t height);
 
 // A pixel format's memory layout, digested from libavutil's descriptor.
-struct PixelLayout {
+struct FGRAPH_EXPORT PixelLayout {
   struct PlaneInfo {
     int step = 0;     // Bytes from one pixel to the next; meaningful if `whole_pixels`.
     int shift_x = 0;  // log2 of the plane's subsampling.
@@ -106,8 +106,8 @@ struct PixelLayout {
   int RowBytes(int plane, int width) const;
 };
 
-std::string ToString(MediaType type);
+FGRAPH_EXPORT std::string ToString(MediaType type);
 // "1280x720 yuv420p" or "48000 Hz stereo fltp".
-std::string ToString(const StreamFormat& format);
+FGRAPH_EXPORT std::string ToString(const StreamFormat& format);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -23,7 +23,7 @@ struct FrameAccess;
 struct SideData;
 }  // namespace fgraph::internal
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // What the holder of a reference may do with the samples.
 enum class Perms : std::uint8_t {
@@ -57,7 +57,7 @@ constexpr Perms operator~(Perms a) {
 // NOLINTEND(clang-analyzer-optin.core.EnumCastOutOfRange)
 
 // "READ|PRESERVE".
-std::string ToString(Perms perms);
+FGRAPH_EXPORT std::string ToString(Perms perms);
 
 // The samples of one plane, valid while their frame is. A plane of audio has one row.
 template <class Byte>
@@ -84,7 +84,7 @@ struct PlanePointer {
 };
 
 // The format and extent of a frame's samples. Set the video fields or the audio fields.
-struct FrameShape {
+struct FGRAPH_EXPORT FrameShape {
   AVPixelFormat pixel_format = AV_PIX_FMT_NONE;
   int width = 0;
   int height = 0;
@@ -103,7 +103,7 @@ struct FrameShape {
 enum class FieldOrder : std::uint8_t { kProgressive, kTopFirst, kBottomFirst };
 
 // All that a reference says of its frame besides the samples.
-struct FrameInfo {
+struct FGRAPH_EXPORT FrameInfo {
   // In the time base of the link. A duration of 0 is unknown; that of audio is set by the link.
   std::int64_t pts = kNoTime;
   std::int64_t duration = 0;
@@ -130,7 +130,7 @@ class WritableFrame;
 //
 // Different references to a buffer may be used by different threads at once. A Frame gives no
 // way to change samples: that takes a WritableFrame.
-class Frame {
+class FGRAPH_EXPORT Frame {
  public:
   // An empty frame, false in a condition. It has no planes.
   Frame();
@@ -203,7 +203,7 @@ class Frame {
 };
 
 // A reference that holds kWrite. Move it into a Frame when the writing is done.
-class WritableFrame : public Frame {
+class FGRAPH_EXPORT WritableFrame : public Frame {
  public:
   // Uninitialised ordinary memory with every permission. A filter uses OutputPad::NewFrame().
   static absl::StatusOr<WritableFrame> Allocate(const FrameShape& shape);
@@ -230,10 +230,10 @@ class WritableFrame : public Frame {
 
 // Copies the samples of rows [begin, end) of the picture to the same rows of `to`, which has the
 // same shape. `begin` is a multiple of the chroma subsampling. Audio has the one row 0.
-void CopyRows(const Frame& from, WritableFrame& to, int begin, int end);
+FGRAPH_EXPORT void CopyRows(const Frame& from, WritableFrame& to, int begin, int end);
 
 // Makes the frames that a consumer wants rendered straight into its own memory. It is called
 // from any thread, and returns a reference of that shape with kWrite and kPreserve.
 using FrameAllocator = std::function<absl::StatusOr<Frame>(const FrameShape&)>;
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -5,10 +5,10 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // One input, one output and `enable`. The stream ends when its input does.
-class FrameFilter : public Filter {
+class FGRAPH_EXPORT FrameFilter : public Filter {
  protected:
   explicit FrameFilter(MediaType type = MediaType::kVideo);
 
@@ -26,7 +26,7 @@ class FrameFilter : public Filter {
 };
 
 // Changes each frame where it lies. A frame that others share is copied first.
-class InPlaceFilter : public FrameFilter {
+class FGRAPH_EXPORT InPlaceFilter : public FrameFilter {
  protected:
   explicit InPlaceFilter(MediaType type = MediaType::kVideo);
 
@@ -36,4 +36,4 @@ class InPlaceFilter : public FrameFilter {
   absl::StatusOr<Frame> Process(Frame frame) final;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -20,7 +20,7 @@
 #include "fgraph/log.h"
 #include "fgraph/registry.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 struct GraphOptions {
   // Counting the caller's own; 0 for one on each core. The output does not depend on it.
@@ -77,7 +77,7 @@ struct NodeInfo {
 
 // Build it from one thread. Once it is configured, any thread may call any method. Graphs share
 // nothing, and frames may outlive theirs. After an error, every call returns that error.
-class Graph {
+class FGRAPH_EXPORT Graph {
  public:
   explicit Graph(Registry registry, GraphOptions options = {});
   // Waits for the filters that are running to return.
@@ -117,4 +117,4 @@ class Graph {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

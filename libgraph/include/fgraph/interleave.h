@@ -6,16 +6,16 @@
 
 #include "fgraph/export.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 using SampleRows = std::array<std::uint8_t*, 4>;
 
 // Copies sample i of each of `width` pixels to `rows[i]`. A pixel has `samples` samples, from 2 to
 // 4, of `sample_bytes` bytes each, 1 or 2. Nothing beyond the ends of the rows is touched.
-void Deinterleave(const std::uint8_t* pixels, SampleRows rows, int width, int samples,
-                  int sample_bytes = 1);
+FGRAPH_EXPORT void Deinterleave(const std::uint8_t* pixels, SampleRows rows, int width, int samples,
+                                int sample_bytes = 1);
 // The reverse.
-void Interleave(SampleRows rows, std::uint8_t* pixels, int width, int samples,
-                int sample_bytes = 1);
+FGRAPH_EXPORT void Interleave(SampleRows rows, std::uint8_t* pixels, int width, int samples,
+                              int sample_bytes = 1);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

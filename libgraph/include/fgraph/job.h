@@ -15,7 +15,7 @@
 
 #include "fgraph/graph.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // An option of one file, named as on ffmpeg's command line without the dash, and with any stream
 // specifier: {"c:v", "libx264"}, {"crf", "20"}, {"filter:a:0", "volume=2"}, {"map", "[out]"}.
@@ -61,11 +61,11 @@ struct FileOptionInfo {
   bool for_output = false;
   bool per_stream = false;
 };
-std::vector<FileOptionInfo> FileOptions();
+FGRAPH_EXPORT std::vector<FileOptionInfo> FileOptions();
 
 // Whether the FileOption of that name, specifier included, has a value. For a name that nobody
 // knows, the error is NotFound and suggests the nearest.
-absl::StatusOr<bool> FileOptionTakesValue(std::string_view name);
+FGRAPH_EXPORT absl::StatusOr<bool> FileOptionTakesValue(std::string_view name);
 
 // How far a job has got.
 struct Progress {
@@ -80,7 +80,7 @@ struct Progress {
   std::optional<double> fraction = std::nullopt;
 };
 
-class Job {
+class FGRAPH_EXPORT Job {
  public:
   // Opens the inputs and the codecs, chooses the streams and configures the graphs. Nothing is
   // written yet. An InvalidArgument error means that `spec` is wrong.
@@ -115,4 +115,4 @@ class Job {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -6,11 +6,11 @@
 #include "fgraph/frame_filter.h"
 #include "fgraph/row_kernel.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // It never sees a sample, so its kernel fuses with those of the filters on both sides, and
 // its Reach is no other frame.
-class KernelFilter : public FrameFilter {
+class FGRAPH_EXPORT KernelFilter : public FrameFilter {
  protected:
   KernelFilter();
 
@@ -30,4 +30,4 @@ class KernelFilter : public FrameFilter {
   Kernel kernel_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -1,10 +1,10 @@
 // A function as a filter, for an application that needs no options and no class.
 //
-//   registry.AddFactory("count", "Count the frames.", fgraph::MapFrames({}, [&](Frame frame,
-//   double) {
+//   const auto count = [&](fgraph::Frame frame, double /*seconds*/) {
 //     ++frames;
 //     return frame;
-//   }));
+//   };
+//   registry.AddFactory("count", "Count the frames.", fgraph::MapFrames({}, count));
 //
 // Each instance of the filter has its own copy of the function, and calls it from any of the
 // graph's threads, but in order and never twice at once. It is given each frame, and that frame's
@@ -16,7 +16,7 @@
 
 #include "fgraph/registry.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // What the function takes; the graph converts anything else. An empty list allows anything.
 struct LambdaFormats {
@@ -26,11 +26,11 @@ struct LambdaFormats {
 };
 
 // It changes the samples where they lie. A frame that others share is copied first.
-Registry::Factory ModifyFrames(LambdaFormats formats,
-                               std::function<absl::Status(WritableFrame&, double seconds)> modify);
+FGRAPH_EXPORT Registry::Factory ModifyFrames(
+    LambdaFormats formats, std::function<absl::Status(WritableFrame&, double seconds)> modify);
 
 // It returns the frame, or another of the same shape, or an empty one to drop it.
-Registry::Factory MapFrames(LambdaFormats formats,
-                            std::function<absl::StatusOr<Frame>(Frame, double seconds)> map);
+FGRAPH_EXPORT Registry::Factory MapFrames(
+    LambdaFormats formats, std::function<absl::StatusOr<Frame>(Frame, double seconds)> map);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

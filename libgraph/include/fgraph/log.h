@@ -7,7 +7,7 @@
 
 #include "fgraph/export.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 enum class LogLevel : std::uint8_t {
   kWarning,
@@ -20,4 +20,4 @@ enum class LogLevel : std::uint8_t {
 // one call at a time.
 using Logger = std::function<void(LogLevel, std::string_view message)>;
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

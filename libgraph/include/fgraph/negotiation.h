@@ -17,7 +17,7 @@ class Negotiator;
 class Node;
 }  // namespace fgraph::internal
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A reference to a shared list of formats; copies refer to the same list. When a link merges the
 // lists at its two ends, every holder of either comes to refer to their intersection, and the
@@ -26,7 +26,7 @@ namespace FGRAPH_EXPORT fgraph {
 //
 // Where nothing upstream suggests a choice, the first is taken.
 template <class T>
-class FormatList {
+class FGRAPH_EXPORT FormatList {
  public:
   FormatList(std::initializer_list<T> values) : FormatList(std::vector<T>(values)) {}
   explicit FormatList(std::vector<T> values);
@@ -48,11 +48,11 @@ using SampleRates = FormatList<int>;
 using ChannelLayouts = FormatList<ChannelLayout>;
 
 // Every pixel format in main memory whose layout passes `test`, starting with yuv420p.
-PixelFormats PixelFormatsWhere(const std::function<bool(const PixelLayout&)>& test);
+FGRAPH_EXPORT PixelFormats PixelFormatsWhere(const std::function<bool(const PixelLayout&)>& test);
 
 // What Filter::QueryFormats() fills in. A video pad has one list; an audio pad has three. When
 // the filter is done, the pads left without a list of some kind share one that allows anything.
-class FormatQuery {
+class FGRAPH_EXPORT FormatQuery {
  public:
   // Puts `list` on `pad`, unless it has a list of that kind already.
   template <class T>
@@ -82,4 +82,4 @@ class FormatQuery {
   bool deferred_ = false;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

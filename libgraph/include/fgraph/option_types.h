@@ -12,23 +12,23 @@
 #include "fgraph/expression.h"
 #include "fgraph/status.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A number may be any constant expression: "1/3", "44.1k", "-6dB".
-absl::Status ParseValue(std::string_view text, int* value);
-absl::Status ParseValue(std::string_view text, std::int64_t* value);
-absl::Status ParseValue(std::string_view text, double* value);
-absl::Status ParseValue(std::string_view text, bool* value);
-absl::Status ParseValue(std::string_view text, std::string* value);
-absl::Status ParseValue(std::string_view text, Rational* value);
-absl::Status ParseValue(std::string_view text, FrameRate* value);
-absl::Status ParseValue(std::string_view text, Duration* value);
-absl::Status ParseValue(std::string_view text, Size* value);
-absl::Status ParseValue(std::string_view text, Rgba* value);
-absl::Status ParseValue(std::string_view text, ChannelLayout* value);
-absl::Status ParseValue(std::string_view text, AVPixelFormat* value);
-absl::Status ParseValue(std::string_view text, AVSampleFormat* value);
-absl::Status ParseValue(std::string_view text, Expression* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, int* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, std::int64_t* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, double* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, bool* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, std::string* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, Rational* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, FrameRate* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, Duration* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, Size* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, Rgba* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, ChannelLayout* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, AVPixelFormat* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, AVSampleFormat* value);
+FGRAPH_EXPORT absl::Status ParseValue(std::string_view text, Expression* value);
 
 inline std::string TypeName(const int* /*tag*/) { return "integer"; }
 inline std::string TypeName(const std::int64_t* /*tag*/) { return "integer"; }
@@ -60,7 +60,8 @@ std::string ToString(const std::optional<T>& value) {
 }
 
 // The parts of `text` between any of the `separators`, trimmed, without the empty ones.
-std::vector<std::string_view> SplitList(std::string_view text, std::string_view separators = "|");
+FGRAPH_EXPORT std::vector<std::string_view> SplitList(std::string_view text,
+                                                      std::string_view separators = "|");
 
 // std::vector<T> is a list with '|' between the items.
 template <class T>
@@ -82,4 +83,4 @@ std::string ToString(const std::vector<T>& values) {
   return text;
 }
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -20,7 +20,7 @@ namespace fgraph::internal {
 class Node;
 }  // namespace fgraph::internal
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A named value of an option.
 template <class T>
@@ -53,7 +53,7 @@ struct OptionInfo {
 };
 
 // One declared option. Its methods refine the declaration, and chain.
-class Option {
+class FGRAPH_EXPORT Option {
  public:
   // The bounds, both included, of a number or ratio, of a duration in seconds, or of each item.
   Option& Range(double min, double max);
@@ -97,7 +97,7 @@ class Option {
 // In every declaration, `names` is a name and any aliases with '|' between them, and `value` is a
 // member of the filter that already holds the default. Values given without names go to the
 // options in the order declared.
-class Options {
+class FGRAPH_EXPORT Options {
  public:
   // An option of any type in option_types.h.
   template <class T>
@@ -175,6 +175,6 @@ class Options {
 };
 
 // Like Invalid(), for a fault found after parsing: the caret goes under that option's value.
-absl::Status InvalidOption(std::string_view option, std::string_view message);
+FGRAPH_EXPORT absl::Status InvalidOption(std::string_view option, std::string_view message);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -15,7 +15,7 @@ class Inlet;
 class Outlet;
 }  // namespace fgraph::internal
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // Which changes of picture size an input takes as they come. The link scales any other picture to
 // its own size.
@@ -58,7 +58,7 @@ struct OutputSpec {
   Yield yield = Yield::kGiven;
 };
 
-class Pad {
+class FGRAPH_EXPORT Pad {
  public:
   MediaType type() const;
   // The link's format. An input's is final by Configure(), and an output's after it.
@@ -78,7 +78,7 @@ class Pad {
   internal::Port* port_;
 };
 
-class OutputPad : public Pad {
+class FGRAPH_EXPORT OutputPad : public Pad {
  public:
   // For the constructor and Init().
   OutputSpec& spec() const;
@@ -120,7 +120,7 @@ class OutputPad : public Pad {
   internal::Outlet& outlet() const;
 };
 
-class InputPad : public Pad {
+class FGRAPH_EXPORT InputPad : public Pad {
  public:
   // For the constructor and Init(). Configure() may still change the permissions.
   InputSpec& spec() const;
@@ -177,4 +177,4 @@ class InputPad : public Pad {
   internal::Inlet& inlet() const;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -7,10 +7,10 @@
 #include "fgraph/format.h"
 #include "fgraph/frame.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A colour as the samples of one pixel format. Any number of threads may use one at once.
-class Paint {
+class FGRAPH_EXPORT Paint {
  public:
   // Whether pictures of that layout can be painted.
   static bool Supports(const PixelLayout& layout) { return layout.plain; }
@@ -39,4 +39,4 @@ class Paint {
   std::array<Pixel, 4> pixels_ = {};  // By plane.
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -12,7 +12,7 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 struct FilterExample {
   std::string graph;    // A whole description.
@@ -33,7 +33,7 @@ struct FilterInfo {
 };
 
 // A value: copy one and add to the copy. Any number of threads may read one at once.
-class Registry {
+class FGRAPH_EXPORT Registry {
  public:
   using Factory = std::function<std::unique_ptr<Filter>()>;
 
@@ -101,4 +101,4 @@ class Registry {
   std::vector<std::string> modules_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -6,7 +6,7 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A run-time option of another filter of the sender's description. The sender owns it, and uses it
 // only inside its own methods.
@@ -15,7 +15,7 @@ namespace FGRAPH_EXPORT fgraph {
 // sender, by links of its own media type, it travels among the frames: see Send(). Any other filter
 // must be told before the run, and goes by its own clock: see Schedule(). A sender that may have
 // either calls both.
-class RemoteOption {
+class FGRAPH_EXPORT RemoteOption {
  public:
   // For Configure(). `target` is a type, an instance's name with or without "type@", or ffmpeg's
   // "Parsed_type_N"; as in ffmpeg, it means the first filter that fits. "all" means every filter
@@ -45,4 +45,4 @@ class RemoteOption {
   std::unique_ptr<Impl> impl_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -19,7 +19,7 @@
 
 #include "fgraph/frame.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A kernel needs no code for the ends of rows. It may treat each as PaddedWidth() pixels long, and
 // may read kOverreadBytes further on either side. What it reads there is arbitrary, and what it
@@ -88,7 +88,7 @@ struct KernelTraits {
 
 // Pictures must have whole pixels (PixelLayout::whole_pixels). A kernel may run after its filter
 // has gone on to another frame, so it holds all that it needs, and never changes.
-class RowKernel {
+class FGRAPH_EXPORT RowKernel {
  public:
   explicit RowKernel(KernelTraits traits) : traits_(traits) {}
   RowKernel(const RowKernel&) = delete;
@@ -115,7 +115,7 @@ using Kernel = std::shared_ptr<const RowKernel>;
 //
 // The result is pending: it lacks kRead, and has no samples yet. Apply another kernel to it, or
 // push it. It is rendered as it leaves the last filter that could add to it.
-Frame Apply(Kernel kernel, Frame frame, std::vector<Frame> others = {});
+FGRAPH_EXPORT Frame Apply(Kernel kernel, Frame frame, std::vector<Frame> others = {});
 
 // One row of one plane, for a kernel that needs no other.
 struct Row {
@@ -128,7 +128,7 @@ struct Row {
 };
 
 // A kernel that calls `filter` for every row of the planes in `traits`. Capture by value.
-Kernel EachRow(KernelTraits traits, std::function<void(const Row&)> filter);
+FGRAPH_EXPORT Kernel EachRow(KernelTraits traits, std::function<void(const Row&)> filter);
 
 // A run of pixels as a row of samples for each component: R, G, B or Y, U, V; then alpha. The rows
 // are padded like any other, and `out` may be `in`.
@@ -143,8 +143,8 @@ struct Pixels {
 // A kernel that shows `filter` every pixel of pictures with that layout, unpacked if need be.
 // `filter` writes the components that have a bit in `components`. The layout must be `planar` and
 // not subsampled, or `plain` with one plane. Capture by value.
-Kernel EachPixel(const PixelLayout& layout, unsigned components,
-                 std::function<void(const Pixels&)> filter);
+FGRAPH_EXPORT Kernel EachPixel(const PixelLayout& layout, unsigned components,
+                               std::function<void(const Pixels&)> filter);
 
 // For each component, what each value from 0 to PixelLayout::max_value() becomes. An empty table
 // changes nothing.
@@ -152,10 +152,10 @@ using Tables = std::array<std::vector<std::uint16_t>, 4>;
 
 // A kernel that looks up every sample of a `plain` layout, or null if the tables change nothing.
 // Where such kernels follow one another, they become one.
-Kernel LookUp(const PixelLayout& layout, Tables tables);
+FGRAPH_EXPORT Kernel LookUp(const PixelLayout& layout, Tables tables);
 
 // The table of `function` for that layout. Its results are limited to what a sample can hold.
-std::vector<std::uint16_t> Tabulate(const PixelLayout& layout,
-                                    const std::function<int(int)>& function);
+FGRAPH_EXPORT std::vector<std::uint16_t> Tabulate(const PixelLayout& layout,
+                                                  const std::function<int(int)>& function);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

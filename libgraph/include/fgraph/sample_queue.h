@@ -6,10 +6,10 @@
 
 #include "fgraph/pad.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // Samples of one format, first in, first out. It keeps the frames that it is given.
-class SampleQueue {
+class FGRAPH_EXPORT SampleQueue {
  public:
   // `time_base` is that of the frame's times, and the same for every frame.
   void Push(Frame frame, Rational time_base);
@@ -34,4 +34,4 @@ class SampleQueue {
   Rational time_base_;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -5,10 +5,10 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // Pictures at a steady rate. The options `size`, `rate`, `duration` and `sar` come with it.
-class VideoSource : public Filter {
+class FGRAPH_EXPORT VideoSource : public Filter {
  protected:
   VideoSource();
 
@@ -30,7 +30,7 @@ class VideoSource : public Filter {
 };
 
 // Sound, timed by its samples. QueryFormats() gives the format, rate and layout.
-class AudioSource : public Filter {
+class FGRAPH_EXPORT AudioSource : public Filter {
  protected:
   AudioSource();
 
@@ -51,4 +51,4 @@ class AudioSource : public Filter {
   std::int64_t next_ = 0;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

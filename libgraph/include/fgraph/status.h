@@ -9,7 +9,7 @@
 #include "fgraph/text.h"
 #include "fgraph/values.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // The answer to a request for a frame.
 enum class Flow : std::uint8_t {
@@ -30,7 +30,7 @@ absl::Status Failed(const Parts&... parts) {
   return absl::FailedPreconditionError(Cat(parts...));
 }
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph
 
 // Returns from the enclosing function if the absl::Status `expression` is an error.
 #define FGRAPH_RETURN_IF_ERROR(expression)                                                    \

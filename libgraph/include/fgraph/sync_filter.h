@@ -6,13 +6,13 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // Matches the inputs by time. At each time when a leading input has a new frame, Combine() sees
 // the latest frame of every input. There is one output, in the first input's format and time base.
 //
 // The options `eof_action`, `shortest`, `repeatlast`, `ts_sync_mode` and `enable` come with it.
-class SyncFilter : public Filter {
+class FGRAPH_EXPORT SyncFilter : public Filter {
  protected:
   // What an input stands for before its first frame, or after its last.
   enum class Outside : std::uint8_t {
@@ -90,4 +90,4 @@ class SyncFilter : public Filter {
   std::int64_t number_ = 0;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

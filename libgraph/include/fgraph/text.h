@@ -8,7 +8,7 @@
 
 #include "fgraph/values.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 inline std::string ToString(std::string_view text) { return std::string(text); }
 inline std::string ToString(const char* text) { return text; }
@@ -19,7 +19,7 @@ std::string ToString(T value) {
   return std::to_string(value);
 }
 // The shortest text that reads back as `value`, in any locale.
-std::string ToString(double value);
+FGRAPH_EXPORT std::string ToString(double value);
 
 // Joins the ToString() of every part. Overloads for other types are found in their namespaces.
 template <class... Parts>
@@ -30,6 +30,7 @@ std::string Cat(const Parts&... parts) {
 }
 
 // "; did you mean 'scale'?" for the candidate nearest to `name`, or "" if none is near.
-std::string DidYouMean(std::string_view name, const std::vector<std::string>& candidates);
+FGRAPH_EXPORT std::string DidYouMean(std::string_view name,
+                                     const std::vector<std::string>& candidates);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

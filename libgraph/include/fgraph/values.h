@@ -12,10 +12,10 @@ extern "C" {
 #include <libavutil/samplefmt.h>
 }
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // A fraction. It is kept as given; Reduce() gives lowest terms.
-struct Rational {
+struct FGRAPH_EXPORT Rational {
   int num = 0;
   int den = 1;
 
@@ -51,11 +51,11 @@ enum class Rounding : std::uint8_t {
 };
 
 // `ticks` of `from` as ticks of `to`. kNoTime stays kNoTime, and so does what would overflow.
-std::int64_t Rescale(std::int64_t ticks, Rational from, Rational to,
-                     Rounding rounding = Rounding::kNearest);
+FGRAPH_EXPORT std::int64_t Rescale(std::int64_t ticks, Rational from, Rational to,
+                                   Rounding rounding = Rounding::kNearest);
 
 // `ticks` in seconds; NaN for kNoTime, as expressions expect.
-double Seconds(std::int64_t ticks, Rational time_base);
+FGRAPH_EXPORT double Seconds(std::int64_t ticks, Rational time_base);
 
 // A span of time, written "1.5", "200ms" or "01:02:03.4".
 struct Duration {
@@ -99,7 +99,7 @@ struct Rgba {
 };
 
 // Which speakers the channels feed, written "stereo", "5.1", "FL+FR" or "3c".
-struct ChannelLayout {
+struct FGRAPH_EXPORT ChannelLayout {
   int channels = 0;
   // libavutil's AV_CH_* bits, or 0 where only the number of channels is known.
   std::uint64_t mask = 0;
@@ -110,12 +110,12 @@ struct ChannelLayout {
   friend bool operator==(ChannelLayout, ChannelLayout) = default;
 };
 
-std::string ToString(Rational value);
-std::string ToString(Duration value);
-std::string ToString(Size value);
-std::string ToString(Rgba value);
-std::string ToString(ChannelLayout value);
-std::string ToString(AVPixelFormat value);
-std::string ToString(AVSampleFormat value);
+FGRAPH_EXPORT std::string ToString(Rational value);
+FGRAPH_EXPORT std::string ToString(Duration value);
+FGRAPH_EXPORT std::string ToString(Size value);
+FGRAPH_EXPORT std::string ToString(Rgba value);
+FGRAPH_EXPORT std::string ToString(ChannelLayout value);
+FGRAPH_EXPORT std::string ToString(AVPixelFormat value);
+FGRAPH_EXPORT std::string ToString(AVSampleFormat value);
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

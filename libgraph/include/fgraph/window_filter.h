@@ -6,10 +6,10 @@
 
 #include "fgraph/filter.h"
 
-namespace FGRAPH_EXPORT fgraph {
+namespace fgraph {
 
 // One input, one output and `enable`. Every frame is the middle of a window once.
-class WindowFilter : public Filter {
+class FGRAPH_EXPORT WindowFilter : public Filter {
  protected:
   explicit WindowFilter(MediaType type = MediaType::kVideo);
 
@@ -47,4 +47,4 @@ class WindowFilter : public Filter {
   std::int64_t number_ = 0;
 };
 
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph

@@ -10,14 +10,13 @@
 
 #include "fgraph/registry.h"
 
-namespace FGRAPH_EXPORT fgraph {
-namespace testing {
+namespace fgraph::testing {
 
 struct Rule {
   std::string_view name;
   std::string_view statement;
 };
-std::span<const Rule> Rules();
+FGRAPH_EXPORT std::span<const Rule> Rules();
 
 struct Verdict {
   int trials = 0;
@@ -36,8 +35,7 @@ struct CheckOptions {
 
 // `filter` is a name, and any options: "relief=4". It is run in the checked mode, in this process.
 // It is an error if the filter is unknown, or refuses even the plainest trial.
-absl::StatusOr<Verdict> Check(const Registry& registry, std::string_view filter, const Rule& rule,
-                              const CheckOptions& options = {});
+FGRAPH_EXPORT absl::StatusOr<Verdict> Check(const Registry& registry, std::string_view filter,
+                                            const Rule& rule, const CheckOptions& options = {});
 
-}  // namespace testing
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph::testing

@@ -11,8 +11,7 @@
 #include "fgraph/graph.h"
 #include "fgraph/testing/clips.h"
 
-namespace FGRAPH_EXPORT fgraph {
-namespace testing {
+namespace fgraph::testing {
 
 struct RunOptions {
   // One for each output, labelled [out0], [out1]... By default, one of the first input's type.
@@ -28,7 +27,7 @@ struct RunOptions {
   std::function<void(Graph&)> before_run = nullptr;
 };
 
-struct Outcome {
+struct FGRAPH_EXPORT Outcome {
   absl::Status status;
   std::vector<Clip> outputs;
   std::vector<LinkInfo> links;
@@ -40,9 +39,10 @@ struct Outcome {
 };
 
 // The inputs are labelled [0], [1]... and are fed as the graph wants them.
-Outcome RunGraph(std::string_view description, std::vector<Clip> inputs,
-                 const RunOptions& options = {});
-Outcome RunGraph(std::string_view description, Clip input, const RunOptions& options = {});
+FGRAPH_EXPORT Outcome RunGraph(std::string_view description, std::vector<Clip> inputs,
+                               const RunOptions& options = {});
+FGRAPH_EXPORT Outcome RunGraph(std::string_view description, Clip input,
+                               const RunOptions& options = {});
 
 template <class... Rest>
 std::vector<Clip> Clips(Rest... clips) {
@@ -52,9 +52,9 @@ std::vector<Clip> Clips(Rest... clips) {
 }
 
 // The first output of a run that must succeed; otherwise it throws.
-Clip Filtered(std::string_view description, std::vector<Clip> inputs,
-              const RunOptions& options = {});
-Clip Filtered(std::string_view description, Clip input, const RunOptions& options = {});
+FGRAPH_EXPORT Clip Filtered(std::string_view description, std::vector<Clip> inputs,
+                            const RunOptions& options = {});
+FGRAPH_EXPORT Clip Filtered(std::string_view description, Clip input,
+                            const RunOptions& options = {});
 
-}  // namespace testing
-}  // namespace FGRAPH_EXPORT fgraph
+}  // namespace fgraph::testing

@@ -1,6 +1,7 @@
-#include "media/packet.h"
+#include "frame/packet.h"
 
 #include "frame/buffer.h"
+#include "frame/huge_pages.h"
 
 namespace fgraph::internal {
 namespace {
@@ -13,7 +14,7 @@ struct PacketBuffer final : Buffer {
 
 Frame FromPacket(PacketPtr packet, std::size_t held_bytes) {
   auto buffer = std::make_unique<PacketBuffer>();
-  buffer->bytes = packet->size + held_bytes;
+  buffer->bytes = Footprint(packet->size) + held_bytes;
   const FrameInfo info = {.pts = packet->dts != kNoTime ? packet->dts : packet->pts,
                           .duration = packet->duration};
   buffer->packet = std::move(packet);

@@ -4,8 +4,8 @@
 
 #include <cstddef>
 
+#include "base/handles.h"
 #include "fgraph/frame.h"
-#include "media/handles.h"
 
 namespace fgraph::internal {
 
