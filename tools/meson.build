@@ -10,6 +10,7 @@ fgraph = executable(
     'command/farm.cc',
     'command/graph_file.cc',
     'command/help.cc',
+    'command/large_packets.cc',
     'command/main.cc',
     'command/manual.cc',
     'command/monitor.cc',
@@ -21,7 +22,7 @@ fgraph = executable(
     'command/slurm.cc',
   ],
   cpp_pch: 'pch/command.h',
-  dependencies: [testing_dep, avcodec, avformat, highway],
+  dependencies: [testing_dep, avcodec, avformat, highway, dl],
   install: true,
   install_rpath: get_option('prefix') == '/usr' ? '' : '$ORIGIN/..' / get_option('libdir'),
 )
