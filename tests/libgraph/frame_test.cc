@@ -166,6 +166,14 @@ TEST(Pool, GivesBackTheLastBlockOnceItIsFree) {
   EXPECT_EQ(pool->Allocate(kShape)->plane(0).data, memory);
 }
 
+TEST(Pool, CountsTheHugePagesThatABlockNearlyFills) {
+  internal::Pool pool;
+  EXPECT_EQ(pool.Take(640 * 480 * 3 / 2).size, 640 * 480 * 3 / 2);
+  EXPECT_EQ(pool.Take(1280 * 720 * 3 / 2).size, 2 << 20);
+  EXPECT_EQ(pool.Take((2 << 20) + 1).size, (2 << 20) + 1);
+  EXPECT_EQ(pool.Take(1920 * 1080 * 3 / 2).size, 4 << 20);
+}
+
 AVFramePtr NewAVFrame() {
   AVFramePtr frame(av_frame_alloc());
   frame->format = AV_PIX_FMT_YUV420P;

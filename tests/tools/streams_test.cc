@@ -205,6 +205,19 @@ TEST_F(Streams, PacketsThatWaitGoToDiskAndKeepTheirOrder) {
   EXPECT_TRUE(Mentions(full.err, {"temporary file in '.'", "too large", "-max_memory"}));
 }
 
+// The command finds the memory for these itself, and uses it again.
+TEST_F(Streams, LargePacketsArriveWhole) {
+  const std::string noisy = "-f lavfi -i testsrc2=s=1280x720:d=0.4,noise=alls=80:allf=t ";
+  Ffmpeg(noisy + "-c:v rawvideo raw.nut");
+  Ffmpeg(noisy + "piped.y4m");
+  // These vary in size, and a parser makes each from many reads.
+  Ffmpeg(noisy + "-c:v png -f image2pipe pictures");
+  for (const char* job :
+       {"-i raw.nut -vf negate", "-i raw.nut -vf reverse", "-i piped.y4m", "-i pictures"}) {
+    EXPECT_TRUE(SameAsFfmpeg(job)) << job;
+  }
+}
+
 TEST_F(Streams, AnInputIsNotOverwrittenByAnySpelling) {
   Succeeds("-i av.mkv -start_number 7 -frames:v 9 %03d.png part.ts");
   Write("list.txt", "file 'av.mkv'\n");
