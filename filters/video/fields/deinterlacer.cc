@@ -4,6 +4,8 @@
 #include <cstring>
 #include <numeric>
 
+#include "timing/frame_clock.h"
+
 namespace fgraph {
 namespace {
 
@@ -124,7 +126,7 @@ absl::StatusOr<Frame> Deinterlacer::Process() {
   output().Push(std::move(first));
 
   Frame second = MakeField(/*second=*/true);
-  second.info().pts = SecondFieldTime();
+  second.info().pts = SecondFieldTime(second.info().duration);
   second.info().side_data = nullptr;  // Captions would be garbled if they came twice.
   return second;
 }
@@ -154,19 +156,21 @@ Frame Deinterlacer::MakeField(bool second) {
   return field;
 }
 
-// Halfway to the next frame. After the last, the pace is taken to stay as it was.
-std::int64_t Deinterlacer::SecondFieldTime() {
+// Halfway to the next frame. After the last, the pace is taken to stay as it was; a lone frame has
+// only its duration to go by.
+std::int64_t Deinterlacer::SecondFieldTime(std::int64_t field_duration) {
   const auto time = [&](int offset) {
     return Rescale(neighbor(offset).info().pts, input().format().time_base,
                    output().format().time_base);
   };
   const std::int64_t now = time(0);
+  if (!has_neighbor(-1) && !has_neighbor(1)) {
+    return AddTicks(now, std::max<std::int64_t>(field_duration, 1));
+  }
   const std::int64_t other = time(has_neighbor(1) ? 1 : -1);
   if (now == kNoTime || other == kNoTime) return kNoTime;
   const std::int64_t halfway = std::midpoint(now, other);
-  if (has_neighbor(1)) return halfway;
-  std::int64_t beyond = 0;
-  return __builtin_add_overflow(now, now - halfway, &beyond) ? kNoTime : beyond;
+  return has_neighbor(1) ? halfway : AddTicks(now, now - halfway);
 }
 
 }  // namespace fgraph

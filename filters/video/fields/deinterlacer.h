@@ -60,7 +60,7 @@ class Deinterlacer : public WindowFilter {
   absl::StatusOr<Frame> Process() final;
 
   Frame MakeField(bool second);
-  std::int64_t SecondFieldTime();
+  std::int64_t SecondFieldTime(std::int64_t field_duration);
 
   Parity parity_ = Parity::kAuto;
   bool only_interlaced_ = false;

@@ -136,7 +136,10 @@ class Premultiply final : public SyncFilter {
 
   absl::Status Configure() override {
     kernels_ = {MakeKernel(/*full_range=*/false), MakeKernel(/*full_range=*/true)};
-    return own_alpha_ ? absl::OkStatus() : CheckSameSize(input(0), input(1));
+    if (own_alpha_) return absl::OkStatus();
+    // The second input sets the pace once the first has ended, so its times must fit too.
+    output().mutable_format().time_base = common_time_base();
+    return CheckSameSize(input(0), input(1));
   }
 
   Kernel MakeKernel(bool full_range) const {

@@ -163,6 +163,15 @@ TEST(Deinterlacers, PutSecondFieldsHalfwayToTheNextFrame) {
             (std::vector<std::int64_t>{0, kNoTime, kNoTime, kNoTime}));
 }
 
+TEST(Deinterlacers, PartTheFieldsOfALoneFrameByItsDuration) {
+  for (const auto& [duration, second] : {std::pair(0, 7), std::pair(1, 7), std::pair(4, 10)}) {
+    Clip lone = At({3});
+    lone.frames[0].info().duration = duration;
+    EXPECT_EQ(Times(Filtered("yadif=send_field", std::move(lone))),
+              (std::vector<std::int64_t>{6, second}));
+  }
+}
+
 TEST(Deinterlacers, GoByEachFramesMark) {
   const auto marked = [] {
     Clip clip = At({0, 1, 2});

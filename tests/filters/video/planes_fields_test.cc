@@ -133,6 +133,15 @@ TEST(Unpremultiply, KeepsWhatIsOpaqueOrClear) {
   }
 }
 
+TEST(Premultiply, KeepsTheTimesOfAFasterMaskThatOutlastsThePicture) {
+  Clip mask = Pictures(AV_PIX_FMT_GRAY8, 4, 4, 6);
+  mask.format.time_base = {1, 50};
+  const Clip out =
+      Filtered("premultiply", Clips(Pictures(AV_PIX_FMT_GRAY8, 4, 4, 2), std::move(mask)));
+  EXPECT_EQ(out.format.time_base, (Rational{1, 50}));
+  EXPECT_EQ(Times(out), (std::vector<std::int64_t>{0, 2, 3, 4, 5}));
+}
+
 TEST(Planes, ExplainTheirErrors) {
   const auto picture = [](int width) { return Pictures(AV_PIX_FMT_YUV444P, width, 4); };
   EXPECT_TRUE(FailsWith(RunGraph("extractplanes=y+r", picture(8)).status, {"both RGB and YUV"}));
