@@ -50,6 +50,12 @@ class Crop final : public Filter {
   absl::Status OptionsChanged() override { return Resize(); }
 
   absl::Status FilterFrame(int /*input*/, Frame frame) override {
+    if (frame.width() < area_.width || frame.height() < area_.height) {
+      return Invalid("frame ", input().frame_count() - 1, " has shrunk to ",
+                     Size{frame.width(), frame.height()}, ", too small to keep ",
+                     Size{area_.width, area_.height},
+                     " of; make the scale before it stop at that size, with max()");
+    }
     n_ = static_cast<double>(input().frame_count() - 1);
     t_ = Seconds(frame.info().pts, input().format().time_base);
     // Either edge may refer to the other, so x has a second turn.
@@ -65,11 +71,10 @@ class Crop final : public Filter {
     return absl::OkStatus();
   }
 
-  // The nearest position to `wanted` from 0 to `last`; `present` if `wanted` is not a number.
+  // The position from 0 to `last` that is nearest to `wanted`, or to `present` if that is NaN.
   int Place(double wanted, int present, int last, int chroma_shift) const {
-    const int position = std::isnan(wanted)
-                             ? present
-                             : static_cast<int>(std::lrint(std::clamp<double>(wanted, 0, last)));
+    if (std::isnan(wanted)) wanted = present;
+    const auto position = static_cast<int>(std::lrint(std::clamp<double>(wanted, 0, last)));
     return exact_ ? position : OnChroma(position, chroma_shift);
   }
 

@@ -221,5 +221,15 @@ TEST(Aspect, WarnsOfAColonThatSeparatesOptions) {
   EXPECT_TRUE(Mentions(outcome.log, {"max=9", "'/'"}));
 }
 
+TEST(CropOfAShrinkingPicture, StaysInsideItOrSaysThatItCannot) {
+  const auto run = [](std::string_view crop) {
+    return RunGraph(Cat("scale=32-16*n:8:eval=frame:flags=neighbor,", crop),
+                    NoiseClip(Video(AV_PIX_FMT_GRAY8, 32, 8), 2));
+  };
+  EXPECT_EQ(Digest(run("crop=8:8:'if(n,0/0,20)'").clip().frames.at(1)),
+            Digest(run("crop=8:8:8").clip().frames.at(1)));
+  EXPECT_TRUE(FailsWith(run("crop=20:8").status, {"frame 1 has shrunk to 16x8", "20x8"}));
+}
+
 }  // namespace
 }  // namespace fgraph::testing
