@@ -76,7 +76,8 @@ class ZoomPan final : public Filter {
     picture_ = std::move(frame);
     shown_ = 0;
     in_number_ = static_cast<double>(input().frame_count() - 1);
-    out_number_ = static_cast<double>(output().frame_count());
+    in_time_ = Seconds(picture_.info().pts, input().format().time_base);
+    CountOutput();
     previous_x_ = std::exchange(x_, 0);
     previous_y_ = std::exchange(y_, 0);
     previous_zoom_ = std::exchange(zoom_, 1);
@@ -86,11 +87,14 @@ class ZoomPan final : public Filter {
     return absl::OkStatus();
   }
 
+  // Sets the variables for the frame that is to be pushed next.
+  void CountOutput() {
+    out_number_ = static_cast<double>(output().frame_count());
+    out_time_ = Seconds(output().frame_count(), output().format().time_base);
+  }
+
   void PushFrame() {
-    const std::int64_t pts = output().frame_count();
-    out_number_ = static_cast<double>(pts);
-    out_time_ = Seconds(pts, output().format().time_base);
-    in_time_ = Seconds(picture_.info().pts, input().format().time_base);
+    CountOutput();
     frame_ = shown_++;
 
     zoom_ = Limit(zoom_expression_.Eval(), 1, kMaxZoom);
@@ -105,7 +109,7 @@ class ZoomPan final : public Filter {
     const bool last = shown_ >= duration_;
     Frame frame = Apply(kernel_, last ? std::exchange(picture_, Frame()) : picture_.Share());
     FrameInfo& info = frame.info();
-    info.pts = pts;
+    info.pts = output().frame_count();
     info.duration = 1;
     info.field_order = FieldOrder::kProgressive;
     if (shown_ > 1) info.side_data = nullptr;  // Captions would be garbled if they came twice.

@@ -199,6 +199,15 @@ TEST(EffectKernels, AreTheSameOnEveryProcessor) {
   EXPECT_EQ(results.size(), 1);
 }
 
+TEST(Zoompan, ChoosesAShotsLengthByItsOwnTimes) {
+  const auto count = [](std::string_view length) {
+    return Filtered(Cat("zoompan=s=8x8:d=", length), Pictures(AV_PIX_FMT_GRAY8, 8, 8, 3))
+        .frames.size();
+  };
+  EXPECT_EQ(count("1+round(25*it)"), 1 + 2 + 3);
+  EXPECT_EQ(count("1+round(25*ot)"), 1 + 2 + 4);
+}
+
 TEST(Zoompan, BearsExpressionsThatAreNotNumbers) {
   const Clip out = Filtered("zoompan=0/0:1/0:0/0:0/0:8x8", Pictures(AV_PIX_FMT_YUV420P, 8, 8, 2));
   EXPECT_EQ(Digests(out), Digests(Pictures(AV_PIX_FMT_YUV420P, 8, 8, 2)));
