@@ -92,7 +92,7 @@ class ModeKernel final : public RowKernel {
 // The options and the work of both filters, which differ in where the bottom picture comes from.
 class Blender {
  public:
-  Blender(Options& options, RowSharer share) : share_(std::move(share)) {
+  Blender(Options& options, FilterServices filter) : filter_(std::move(filter)) {
     constexpr std::array kPrefixes = {"c0", "c1", "c2", "c3", "all"};
     const auto whose = [](int i) { return i == kAll ? Cat("every plane") : Cat("plane ", i); };
     for (int i = 0; i <= kAll; ++i) {
@@ -158,7 +158,7 @@ class Blender {
         scale_x_ = width_ / out.width();
         scale_y_ = height_ / out.height();
         EvaluatePlane({&expression, &sample_}, out.layout(), out.plane(p), bottom.plane(p),
-                      out.mutable_plane(p), share_);
+                      out.mutable_plane(p), filter_);
       }
       top = std::move(out);
     }
@@ -182,7 +182,7 @@ class Blender {
                                             BlendMode::kUnset};
   std::array<double, kAll + 1> opacities_ = {1, 1, 1, 1, 1};
 
-  RowSharer share_;
+  FilterServices filter_;
   Kernel kernel_;
   std::vector<std::pair<int, Expression>> formulas_;  // With their planes.
 };
@@ -221,7 +221,8 @@ class Blend final : public SyncFilter {
     return blender_.Blend(input(0), Take(0), Take(1), input(0).frame_count(), frame_time());
   }
 
-  Blender blender_{options(), std::bind_front(&Blend::ParallelRows, this)};
+  Blender blender_{options(),
+                   {std::bind_front(&Blend::ParallelRows, this), [this] { return cancelled(); }}};
 };
 
 // Not a WindowFilter, as the first frame has no output even where `enable` is off.
@@ -261,7 +262,9 @@ class TemporalBlend final : public Filter {
     return absl::OkStatus();
   }
 
-  Blender blender_{options(), std::bind_front(&TemporalBlend::ParallelRows, this)};
+  Blender blender_{options(), {std::bind_front(&TemporalBlend::ParallelRows, this), [this] {
+                                 return cancelled();
+                               }}};
   Frame previous_;
 };
 

@@ -54,7 +54,7 @@ class RowEvaluator {
 // For a program that uses neither X nor Y: there are only so many pairs of bytes.
 constexpr int kBytePairs = 256 * 256;
 void EvaluateByTable(const BatchExpression& program, ConstPlane a, ConstPlane b, Plane out,
-                     const RowSharer& share) {
+                     const FilterServices& filter) {
   std::vector<std::uint8_t> table(kBytePairs);
   std::array<std::uint8_t, 256> same = {};
   std::array<std::uint8_t, 256> rising = {};
@@ -64,7 +64,7 @@ void EvaluateByTable(const BatchExpression& program, ConstPlane a, ConstPlane b,
     same.fill(value);
     evaluator.Run(0, same.data(), rising.data(), &table[value * 256], 256);
   }
-  share(out.height, std::int64_t{4} * out.width, [&](int begin, int end) {
+  filter.parallel_rows(out.height, std::int64_t{4} * out.width, [&](int begin, int end) {
     for (int y = begin; y < end; ++y) {
       std::transform(a.row(y), a.row(y) + out.width, b.row(y), out.row(y),
                      [values = table.data()](int i, int j) { return values[(i * 256) + j]; });
@@ -73,13 +73,15 @@ void EvaluateByTable(const BatchExpression& program, ConstPlane a, ConstPlane b,
 }
 
 template <class Sample>
-void EvaluateInOrder(const PlaneFormula& formula, int max, ConstPlane a, ConstPlane b, Plane out) {
+void EvaluateInOrder(const PlaneFormula& formula, int max, ConstPlane a, ConstPlane b, Plane out,
+                     const FilterServices& filter) {
   for (int y = 0; y < out.height; ++y) {
     for (int x = 0; x < out.width; ++x) {
       *formula.variables = {static_cast<double>(x), static_cast<double>(y),
                             static_cast<double>(a.row<Sample>(y)[x]),
                             static_cast<double>(b.row<Sample>(y)[x])};
-      out.row<Sample>(y)[x] = ToSample<Sample>(formula.expression->Eval(), max);
+      const double value = filter.cancelled() ? 0 : formula.expression->Eval();
+      out.row<Sample>(y)[x] = ToSample<Sample>(value, max);
     }
   }
 }
@@ -92,17 +94,17 @@ std::optional<BatchExpression> Compile(const PlaneFormula& formula) {
 
 template <class Sample>
 void Evaluate(const PlaneFormula& formula, int max, ConstPlane a, ConstPlane b, Plane out,
-              const RowSharer& share) {
+              const FilterServices& filter) {
   const Expression& expression = *formula.expression;
   const SampleVariables& at = *formula.variables;
   const std::optional<BatchExpression> program = Compile(formula);
-  if (!program) return EvaluateInOrder<Sample>(formula, max, a, b, out);
+  if (!program) return EvaluateInOrder<Sample>(formula, max, a, b, out, filter);
 
   if (sizeof(Sample) == 1 && !expression.Uses(&at.x) && !expression.Uses(&at.y) &&
       std::int64_t{out.width} * out.height > 2 * kBytePairs) {
-    return EvaluateByTable(*program, a, b, out, share);
+    return EvaluateByTable(*program, a, b, out, filter);
   }
-  share(out.height, kCostInBytes * out.width, [&](int begin, int end) {
+  filter.parallel_rows(out.height, kCostInBytes * out.width, [&](int begin, int end) {
     RowEvaluator<Sample> evaluator(*program, max);
     for (int y = begin; y < end; ++y) {
       evaluator.Run(y, a.row<Sample>(y), b.row<Sample>(y), out.row<Sample>(y), out.width);
@@ -122,10 +124,10 @@ absl::Status CheckSameSize(const InputPad& first, const InputPad& second) {
 bool KeepsState(const PlaneFormula& formula) { return !Compile(formula); }
 
 void EvaluatePlane(const PlaneFormula& formula, const PixelLayout& layout, ConstPlane a,
-                   ConstPlane b, Plane out, const RowSharer& share) {
-  if (layout.floating) return Evaluate<float>(formula, 1, a, b, out, share);
-  if (layout.depth == 8) return Evaluate<std::uint8_t>(formula, 255, a, b, out, share);
-  Evaluate<std::uint16_t>(formula, layout.max_value(), a, b, out, share);
+                   ConstPlane b, Plane out, const FilterServices& filter) {
+  if (layout.floating) return Evaluate<float>(formula, 1, a, b, out, filter);
+  if (layout.depth == 8) return Evaluate<std::uint8_t>(formula, 255, a, b, out, filter);
+  Evaluate<std::uint16_t>(formula, layout.max_value(), a, b, out, filter);
 }
 
 }  // namespace fgraph

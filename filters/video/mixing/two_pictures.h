@@ -14,9 +14,12 @@ namespace fgraph {
 
 absl::Status CheckSameSize(const InputPad& first, const InputPad& second);
 
-// Filter::ParallelRows(), for helpers that are not filters.
-using RowSharer =
-    std::function<void(int rows, std::int64_t bytes_per_row, absl::FunctionRef<void(int, int)>)>;
+// Filter's methods of these names, for code that is not part of a filter.
+struct FilterServices {
+  std::function<void(int rows, std::int64_t bytes_per_row, absl::FunctionRef<void(int, int)>)>
+      parallel_rows;
+  std::function<bool()> cancelled;
+};
 
 // The variables of an expression that change from sample to sample.
 struct SampleVariables {
@@ -39,6 +42,6 @@ inline constexpr std::string_view kKeepsState = "its formula keeps state from sa
 // Sets each sample of `out`, which may be `a`, to the formula's value. Integers are rounded toward
 // zero and wrap round. An expression that keeps state sees the samples in order, on one thread.
 void EvaluatePlane(const PlaneFormula& formula, const PixelLayout& layout, ConstPlane a,
-                   ConstPlane b, Plane out, const RowSharer& share);
+                   ConstPlane b, Plane out, const FilterServices& filter);
 
 }  // namespace fgraph

@@ -284,7 +284,8 @@ class Xfade final : public Filter {
     for (int p = 0; p < out.plane_count(); ++p) {
       plane_ = p;
       EvaluatePlane({&expression_, &sample_, functions_}, out.layout(), a_.plane(p), b_.plane(p),
-                    out.mutable_plane(p), std::bind_front(&Xfade::ParallelRows, this));
+                    out.mutable_plane(p),
+                    {std::bind_front(&Xfade::ParallelRows, this), [this] { return cancelled(); }});
     }
     a_ = Frame();
     b_ = Frame();

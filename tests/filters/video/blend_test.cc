@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <numbers>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "fgraph/testing/assertions.h"
@@ -223,6 +225,21 @@ TEST_F(BlendCommand, TakesFloats) {
   EXPECT_TRUE(
       SameAsFfmpeg("-f rawvideo -pixel_format gbrpf32 -video_size 66x38 -i in.raw "
                    "-vf tblend=difference:normal:c1_opacity=0.25:c2_expr=A*B+X"));
+}
+
+TEST(SlowFormulas, StopWhenTheGraphIsCancelled) {
+  // One picture would take hours.
+  constexpr std::string_view kSlow = "'st(0,0);while(lt(st(0,ld(0)+1),5e5),1)'";
+  for (const std::string_view filter : {"tblend=all_expr=", "split[a][b];[a][b]blend=all_expr=",
+                                        "split[a][b];[a][b]xfade=custom:expr=", "geq="}) {
+    Graph graph(BuiltinFilters());
+    ASSERT_TRUE(IsOk(graph.Configure(Cat("color=s=512x512,", filter, kSlow, ",nullsink"))));
+    const std::jthread impatient([&] {
+      std::this_thread::sleep_for(std::chrono::milliseconds(50));
+      graph.Cancel();
+    });
+    EXPECT_TRUE(absl::IsCancelled(graph.Run().status())) << filter;
+  }
 }
 
 }  // namespace
