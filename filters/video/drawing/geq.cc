@@ -131,8 +131,21 @@ class GenericEquation final : public FrameFilter {
     return given_[Given(partner) ? partner : kLuma].text();
   }
 
+  void WarnOfUnused() const {
+    const PixelLayout& layout = input().layout();
+    if (Given(kAlpha) && !layout.alpha) {
+      Log(LogLevel::kWarning, Cat(layout.format, " has no alpha, so a is not used; put format=",
+                                  rgb_ ? "gbrap" : "yuva444p", " before it"));
+    }
+    if ((Given(kCb) || Given(kCr)) && layout.gray()) {
+      Log(LogLevel::kWarning, Cat(layout.format, " has no chroma, so cb and cr are not used; put ",
+                                  "format=yuv444p before it"));
+    }
+  }
+
   absl::Status Configure() override {
     SetReach({});
+    WarnOfUnused();
     constexpr std::array kOfRgb = {kGreen, kBlue, kRed, kAlpha};
     for (plane_ = 0; plane_ < input().layout().plane_count; ++plane_) {
       // Each is parsed afresh, to have registers of its own.

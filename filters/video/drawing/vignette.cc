@@ -24,10 +24,12 @@ class Vignette final : public KernelFilter {
         {{"forward", false, "Darken toward the edges."},
          {"backward", true, "Brighten toward the edges, to undo a lens's falloff."}},
         "Whether to make the effect or remove it.");
-    options().AddChoice("eval", &each_frame_,
-                        {{"init", false, "Once, unless they need n, pts or t."},
-                         {"frame", true, "For each frame."}},
-                        "When to evaluate the expressions.");
+    options().AddChoice(
+        "eval", &each_frame_,
+        {{"init", false,
+          "Once; but for each frame if n, pts or t, which are NaN then, make one NaN."},
+         {"frame", true, "For each frame."}},
+        "When to evaluate the expressions.");
     options().Add("dither", &dither_, "Round at random, so that no rings show.");
     options()
         .Add("aspect", &aspect_, "The shape of the bright area: its width over its height.")

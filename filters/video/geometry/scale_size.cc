@@ -76,6 +76,7 @@ void ScaleSize::AddOptions(Options& options) {
       .Add("force_divisible_by", &divisor_,
            "With force_original_aspect_ratio, make both sides multiples of this.")
       .Range(1, 256);
+  has_eval_ = true;
   options.AddChoice("eval", &every_frame_, {{"init", false}, {"frame", true}},
                     "When the size is worked out.");
   options
@@ -115,7 +116,10 @@ absl::Status ScaleSize::ReadExpressions() {
     return UsesAny(side, {&in_.n, &in_.t, &in_.position, &other_.n, &other_.t, &other_.position});
   };
   if (!every_frame_ && (uses_frame(width_) || uses_frame(height_))) {
-    return InvalidOption(uses_frame(width_) ? "w" : "h", "n, t and pos need eval=frame");
+    return InvalidOption(uses_frame(width_) ? "w" : "h",
+                         has_eval_ ? "n, t and pos need eval=frame"
+                                   : "the size is worked out once, without n, t or pos; scale "
+                                     "has them, with eval=frame");
   }
   return absl::OkStatus();
 }

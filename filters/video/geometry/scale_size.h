@@ -71,6 +71,7 @@ class ScaleSize {
   Fit fit_ = Fit::kStretch;
   int divisor_ = 1;
   bool square_pixels_ = false;
+  bool has_eval_ = false;  // The option is declared.
   bool every_frame_ = false;
 };
 

@@ -77,6 +77,16 @@ TEST(Geq, DrawsEvenAndIndependentRandomNumbers) {
   EXPECT_NEAR(SpreadOf(sum.frames[0]).deviation, 128 / std::sqrt(6), 2);
 }
 
+TEST(Geq, WarnsOfAFormulaForAPlaneThatIsNotThere) {
+  const auto log = [](std::string_view graph, AVPixelFormat format) {
+    return RunGraph(graph, Pictures(format, 4, 4)).log;
+  };
+  EXPECT_TRUE(Mentions(log("geq=lum=1:a=9", AV_PIX_FMT_YUV420P), {"no alpha", "yuva444p"}));
+  EXPECT_TRUE(Mentions(log("geq=r=1:a=9", AV_PIX_FMT_GBRP), {"no alpha", "gbrap"}));
+  EXPECT_TRUE(Mentions(log("geq=lum=1:cr=9", AV_PIX_FMT_GRAY8), {"no chroma"}));
+  EXPECT_FALSE(Mentions(log("geq=1:2:3:4", AV_PIX_FMT_YUVA420P), {"not used"}));
+}
+
 TEST(Geq, ExplainsItsErrors) {
   EXPECT_TRUE(FailsWith(StatusOf("geq=cb=1"), {"lum='lum(X,Y)'"}));
   EXPECT_TRUE(FailsWith(StatusOf("geq=lum=1:r=2"), {"not both"}));

@@ -217,6 +217,7 @@ TEST_F(ZScale, SaysWhatIsMissing) {
   EXPECT_TRUE(FailsWith(StatusOf("zscale=p=bt709"), {"not tagged", "primariesin="}));
   EXPECT_TRUE(FailsWith(StatusOf("zscale=m=smpte2085"), {"cannot convert", "smpte2085"}));
   EXPECT_TRUE(FailsWith(StatusOf("zscale=8:8:vga"), {"either a size"}));
+  EXPECT_TRUE(FailsWith(StatusOf("zscale=8+n:8"), {"worked out once", "scale has them"}));
 }
 
 TEST_F(ZScale, DropsHdrMetadataWithTheHdrTransfer) {
