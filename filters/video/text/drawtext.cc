@@ -59,10 +59,10 @@ class DrawText final : public StencilFilter {
   };
 
   absl::Status Init() override {
-    if (!options().given("text") && given_.text_file.empty() && given_.timecode.empty()) {
+    if (!given_.text && given_.text_file.empty() && given_.timecode.empty()) {
       return Invalid("there is nothing to draw; give text, textfile or timecode");
     }
-    if (!given_.text.empty() && !given_.text_file.empty()) {
+    if (!given_.text.value_or("").empty() && !given_.text_file.empty()) {
       return InvalidOption("textfile", "give either text or textfile, not both");
     }
     // The same in every run and on every machine of a farm, but not in every filter.
@@ -85,7 +85,8 @@ class DrawText final : public StencilFilter {
       Log(LogLevel::kWarning, "reload does nothing without a textfile");
     }
     setting_.reset();
-    direct_text_ = given_.text;
+    from_file_ = !given_.text_file.empty();
+    if (from_file_) given_.text.reset();
     FGRAPH_RETURN_IF_ERROR(OpenFonts());
     FGRAPH_RETURN_IF_ERROR(ReadText());
     FGRAPH_RETURN_IF_ERROR(ReadTimecode());
@@ -103,8 +104,9 @@ class DrawText final : public StencilFilter {
     return absl::OkStatus();
   }
 
+  // Of text and textfile, the later holds.
   absl::Status OptionsChanged() override {
-    if (given_.text != direct_text_ && !given_.text.empty()) given_.text_file.clear();
+    if (from_file_ && given_.text) given_.text_file.clear();
     return Configure();
   }
 
@@ -127,7 +129,7 @@ class DrawText final : public StencilFilter {
   }
 
   absl::Status ReadText() {
-    Prose prose = {given_.text, ""};
+    Prose prose = {given_.text.value_or(""), ""};
     if (!given_.text_file.empty()) {
       auto read = ReadProseFile(given_.text_file, given_.encoding);
       FGRAPH_RETURN_IF_ERROR(Blame("textfile", read.status()));
@@ -170,9 +172,9 @@ class DrawText final : public StencilFilter {
         static_cast<double>(std::string_view("IPBSipb").find(info.picture_type) + 1);
 
     std::string text = text_.Expand(moment) + Timecode();
+    ink_ = given_.color;
     if (!given_.color_template.empty()) {
-      FGRAPH_RETURN_IF_ERROR(
-          Blame("fontcolor_expr", ParseValue(color_.Expand(moment), &given_.color)));
+      FGRAPH_RETURN_IF_ERROR(Blame("fontcolor_expr", ParseValue(color_.Expand(moment), &ink_)));
     }
     FGRAPH_RETURN_IF_ERROR(Set(std::move(text)));
     // Either may depend on the other.
@@ -282,7 +284,7 @@ class DrawText final : public StencilFilter {
     if (given_.border > 0) {
       FGRAPH_RETURN_IF_ERROR(add(setting_->border, given_.border, given_.border_color, 0, 0));
     }
-    FGRAPH_RETURN_IF_ERROR(add(setting_->glyphs, 0, given_.color, 0, 0));
+    FGRAPH_RETURN_IF_ERROR(add(setting_->glyphs, 0, ink_, 0, 0));
     return layers;
   }
 
@@ -292,11 +294,12 @@ class DrawText final : public StencilFilter {
   std::mt19937_64 random_;
 
   std::unique_ptr<FontSet> fonts_;
-  std::string direct_text_;  // The option `text`, to see when a command changes it.
+  bool from_file_ = false;
   TextTemplate text_;
   TextTemplate color_;
   std::optional<AVTimecode> timecode_;
   std::optional<Setting> setting_;
+  Rgba ink_;
   int opacity_ = 255;
   bool warned_of_encoding_ = false;
   bool warned_of_glyph_ = false;

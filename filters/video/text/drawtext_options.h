@@ -49,7 +49,7 @@ struct DrawTextOptions {
 
   Scope scope;
 
-  std::string text;
+  std::optional<std::string> text;  // None while a file gives it.
   std::string text_file;
   std::string encoding;
   int reload = 0;

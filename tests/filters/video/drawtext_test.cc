@@ -142,6 +142,30 @@ TEST_F(DrawText, ChangesByCommand) {
             (std::vector{Look("a"), Look("b:c", "fontsize=20"), Look("b:c", "fontsize=20:x=30")}));
 }
 
+TEST_F(DrawText, TakesTheLaterOfTextAndTextfile) {
+  const std::vector expected = {Look("a"), Look("b"), Look("a"), Look("b"), Digests(Blank())[0]};
+  Write("other", "b");
+  const auto send = [&](Graph& graph) {
+    std::int64_t time = 0;
+    for (const char* text : {"a", ""}) {
+      EXPECT_TRUE(
+          IsOk(graph.SendCommand("drawtext", "textfile", Path("other"), Duration{time += 40'000})));
+      EXPECT_TRUE(IsOk(graph.SendCommand("drawtext", "text", text, Duration{time += 40'000})));
+    }
+  };
+  EXPECT_EQ(Digests(Filtered("drawtext=font=DejaVu Sans:fontcolor=white:text=a", Blank(5),
+                             {.before_run = send})),
+            expected);
+}
+
+TEST_F(DrawText, GoesBackToItsColorWhenTheTemplateIsTakenAway) {
+  const auto send = [](Graph& graph) {
+    EXPECT_TRUE(IsOk(graph.SendCommand("drawtext", "fontcolor_expr", "", Duration{40'000})));
+  };
+  const Clip out = Filtered(Filter("a", "fontcolor_expr=gray"), Blank(2), {.before_run = send});
+  EXPECT_EQ(Digests(out), (std::vector{Look("a", "fontcolor=gray"), Look("a")}));
+}
+
 TEST_F(DrawText, ReloadsItsFileOnlyIfAsked) {
   const RunOptions rewrite = {.before_run = [&](Graph&) { Write("text", "new"); }};
   const Clip reloaded = Filtered(Filter("old", "reload=1"), Blank(), rewrite);
