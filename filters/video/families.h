@@ -22,12 +22,21 @@ inline bool IsDenseRgb(const PixelLayout& layout) {
   return layout.plain && layout.rgb && (layout.planar || layout.planes[0].step == pixel_bytes);
 }
 
+// Grey, or R, G, B and perhaps alpha, each in a plane of native floats.
+inline bool IsPlanarFloat(const PixelLayout& layout) {
+  return layout.format == AV_PIX_FMT_GRAYF32 || layout.format == AV_PIX_FMT_GBRPF32 ||
+         layout.format == AV_PIX_FMT_GBRAPF32;
+}
+
+inline bool IsFloatRgb(const PixelLayout& layout) { return layout.rgb && IsPlanarFloat(layout); }
+
+// Whether rows of that layout mean the same wherever they stand. Those of a Bayer mosaic do not.
+inline bool HasMovableRows(const PixelLayout& layout) { return layout.whole_pixels || !layout.rgb; }
+
 // RGB that EachPixel() can show as rows of 8-bit, 16-bit or float samples.
 inline PixelFormats RgbFormats() {
-  return PixelFormatsWhere([](const PixelLayout& layout) {
-    return (layout.rgb && layout.plain) || layout.format == AV_PIX_FMT_GBRPF32 ||
-           layout.format == AV_PIX_FMT_GBRAPF32;
-  });
+  return PixelFormatsWhere(
+      [](const PixelLayout& layout) { return (layout.rgb && layout.plain) || IsFloatRgb(layout); });
 }
 
 // The sample that stands for full intensity in one of those formats.

@@ -9,6 +9,7 @@
 #include "fgraph/frame_filter.h"
 #include "fgraph/registry.h"
 #include "video/blur/kernels/recursive_blur.h"
+#include "video/families.h"
 
 namespace fgraph {
 namespace {
@@ -42,8 +43,7 @@ class GaussianBlur final : public FrameFilter {
  private:
   absl::Status QueryFormats(FormatQuery& query) override {
     query.SetAll(PixelFormatsWhere([](const PixelLayout& layout) {
-      return (layout.plain && layout.planar) || layout.format == AV_PIX_FMT_GRAYF32 ||
-             layout.format == AV_PIX_FMT_GBRPF32 || layout.format == AV_PIX_FMT_GBRAPF32;
+      return (layout.plain && layout.planar) || IsPlanarFloat(layout);
     }));
     return absl::OkStatus();
   }

@@ -7,6 +7,7 @@
 
 #include "fgraph/kernel_filter.h"
 #include "fgraph/registry.h"
+#include "video/families.h"
 
 namespace fgraph {
 namespace {
@@ -48,9 +49,7 @@ class Unsharp final : public KernelFilter {
   }
 
   absl::Status QueryFormats(FormatQuery& query) override {
-    query.SetAll(PixelFormatsWhere([](const PixelLayout& layout) {
-      return layout.plain && layout.planar && !layout.rgb && !layout.gray();
-    }));
+    query.SetAll(PixelFormatsWhere(IsPlanarYuv));
     return absl::OkStatus();
   }
 

@@ -8,6 +8,7 @@
 #include "fgraph/registry.h"
 #include "video/color/kernels/channel_mix.h"
 #include "video/color/measure_option.h"
+#include "video/color/rgb_filter.h"
 #include "video/families.h"
 
 namespace fgraph {
@@ -39,13 +40,13 @@ std::optional<Matrix<std::int16_t>> InFixedPoint(const Matrix<double>& gains) {
 class ColorChannelMixer final : public KernelFilter {
  public:
   ColorChannelMixer() {
-    constexpr std::array<std::string_view, 4> kNames = {"red", "green", "blue", "alpha"};
     for (int out = 0; out < 4; ++out) {
       gains_[out][out] = 1;
       for (int in = 0; in < 4; ++in) {
         options()
-            .Add(Cat(kNames[out][0], kNames[in][0]), &gains_[out][in],
-                 Cat("How much of the input's ", kNames[in], " goes into ", kNames[out], "."))
+            .Add(Cat(kComponentNames[out][0], kComponentNames[in][0]), &gains_[out][in],
+                 Cat("How much of the input's ", kComponentNames[in], " goes into ",
+                     kComponentNames[out], "."))
             .Range(-2, 2)
             .Runtime();
       }

@@ -4,6 +4,7 @@
 
 #include "fgraph/kernel_filter.h"
 #include "fgraph/registry.h"
+#include "video/color/rgb_filter.h"
 #include "video/color/tone_curve.h"
 
 namespace fgraph {
@@ -77,8 +78,7 @@ class Curves final : public KernelFilter {
   absl::Status Init() override { return ChooseCurves(); }
 
   absl::Status QueryFormats(FormatQuery& query) override {
-    query.SetAll(
-        PixelFormatsWhere([](const PixelLayout& layout) { return layout.plain && layout.rgb; }));
+    query.SetAll(IntegerRgbFormats());
     return absl::OkStatus();
   }
 

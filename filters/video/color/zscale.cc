@@ -22,8 +22,7 @@ namespace fgraph {
 namespace {
 
 bool ZimgTakes(const PixelLayout& layout) {
-  return IsPlanarYuv(layout) || (layout.rgb && layout.plain && layout.planar) ||
-         layout.format == AV_PIX_FMT_GBRPF32 || layout.format == AV_PIX_FMT_GBRAPF32;
+  return IsPlanarYuv(layout) || (layout.rgb && layout.plain && layout.planar) || IsFloatRgb(layout);
 }
 
 // Whether light beyond an ordinary display's white survives that transfer.

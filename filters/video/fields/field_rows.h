@@ -5,13 +5,9 @@
 
 #include "absl/functional/function_ref.h"
 #include "fgraph/frame.h"
-#include "fgraph/negotiation.h"
 #include "fgraph/pad.h"
 
 namespace fgraph {
-
-// Whether rows of that layout mean the same wherever they stand. Those of a Bayer mosaic do not.
-inline bool HasMovableRows(const PixelLayout& layout) { return layout.whole_pixels || !layout.rgb; }
 
 // Fills rows [begin, end) of `picture`: row `y` of each plane is a copy of `source(plane, y)`.
 void GatherRows(WritableFrame& picture, int begin, int end,

@@ -2,6 +2,7 @@
 
 #include "fgraph/frame_filter.h"
 #include "fgraph/registry.h"
+#include "video/families.h"
 #include "video/fields/field_rows.h"
 
 namespace fgraph {

@@ -2,6 +2,7 @@
 
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
+#include "video/families.h"
 #include "video/fields/field_rows.h"
 #include "video/view.h"
 

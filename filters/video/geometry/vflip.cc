@@ -1,5 +1,6 @@
 #include "fgraph/frame_filter.h"
 #include "fgraph/registry.h"
+#include "video/families.h"
 
 namespace fgraph {
 namespace {
@@ -10,9 +11,7 @@ class FlipVertically final : public FrameFilter {
 
  private:
   absl::Status QueryFormats(FormatQuery& query) override {
-    // A Bayer mosaic upside down would be another format.
-    query.SetAll(PixelFormatsWhere(
-        [](const PixelLayout& layout) { return layout.whole_pixels || !layout.rgb; }));
+    query.SetAll(PixelFormatsWhere(HasMovableRows));
     return absl::OkStatus();
   }
 

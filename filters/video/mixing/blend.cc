@@ -8,6 +8,7 @@
 #include "fgraph/registry.h"
 #include "fgraph/row_kernel.h"
 #include "fgraph/sync_filter.h"
+#include "video/families.h"
 #include "video/mixing/kernels/blend_modes.h"
 #include "video/mixing/two_pictures.h"
 
@@ -64,8 +65,7 @@ const std::initializer_list<Choice<BlendMode>> kModes = {
 
 PixelFormats BlendFormats() {
   return PixelFormatsWhere([](const PixelLayout& layout) {
-    return (layout.plain && layout.planar) || layout.format == AV_PIX_FMT_GBRPF32 ||
-           layout.format == AV_PIX_FMT_GBRAPF32 || layout.format == AV_PIX_FMT_GRAYF32;
+    return (layout.plain && layout.planar) || IsPlanarFloat(layout);
   });
 }
 

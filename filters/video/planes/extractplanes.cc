@@ -6,6 +6,7 @@
 #include "fgraph/filter.h"
 #include "fgraph/interleave.h"
 #include "fgraph/registry.h"
+#include "video/families.h"
 #include "video/view.h"
 
 namespace fgraph {
@@ -19,9 +20,8 @@ constexpr AVPixelFormat kGrays[] = {AV_PIX_FMT_GRAY8,  AV_PIX_FMT_GRAY9,  AV_PIX
 
 // The components that can be taken from pictures of that layout.
 unsigned ComponentsOf(const PixelLayout& layout) {
-  const bool floats = layout.format == AV_PIX_FMT_GBRPF32 || layout.format == AV_PIX_FMT_GBRAPF32 ||
-                      layout.format == AV_PIX_FMT_GRAYF32;
-  if (!floats && !(layout.plain && (layout.planar || layout.plane_count == 1))) return 0;
+  const bool integers = layout.plain && (layout.planar || layout.plane_count == 1);
+  if (!integers && !IsPlanarFloat(layout)) return 0;
   const unsigned colors = layout.rgb ? kR | kG | kB : (layout.gray() ? kY : kY | kU | kV);
   return colors | (layout.alpha ? kA : 0);
 }

@@ -8,6 +8,7 @@
 #include "fgraph/registry.h"
 #include "fgraph/row_kernel.h"
 #include "fgraph/sync_filter.h"
+#include "video/families.h"
 #include "video/mixing/two_pictures.h"
 
 namespace fgraph {
@@ -126,9 +127,7 @@ class Premultiply final : public SyncFilter {
 
   absl::Status QueryFormats(FormatQuery& query) override {
     query.SetAll(PixelFormatsWhere([&](const PixelLayout& layout) {
-      const bool floats =
-          layout.format == AV_PIX_FMT_GBRPF32 || layout.format == AV_PIX_FMT_GBRAPF32;
-      return (layout.plain || floats) && layout.planar && layout.alpha == own_alpha_ &&
+      return (layout.plain || IsFloatRgb(layout)) && layout.planar && layout.alpha == own_alpha_ &&
              layout.chroma_shift_x == 0 && layout.chroma_shift_y == 0;
     }));
     return absl::OkStatus();

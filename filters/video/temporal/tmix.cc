@@ -9,6 +9,7 @@
 
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
+#include "video/families.h"
 #include "video/temporal/frame_sum.h"
 
 namespace fgraph {
@@ -66,10 +67,8 @@ class TimeMix final : public Filter {
   }
 
   absl::Status QueryFormats(FormatQuery& query) override {
-    query.SetAll(PixelFormatsWhere([](const PixelLayout& layout) {
-      return layout.plain || layout.format == AV_PIX_FMT_GRAYF32 ||
-             layout.format == AV_PIX_FMT_GBRPF32 || layout.format == AV_PIX_FMT_GBRAPF32;
-    }));
+    query.SetAll(PixelFormatsWhere(
+        [](const PixelLayout& layout) { return layout.plain || IsPlanarFloat(layout); }));
     return absl::OkStatus();
   }
 
