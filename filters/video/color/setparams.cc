@@ -4,11 +4,11 @@
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
 #include "video/color/color_tags.h"
+#include "video/fields/field_mode.h"
 
 namespace fgraph {
 namespace {
 
-enum class FieldMode : std::int8_t { kSame = -1, kBottomFirst, kTopFirst, kProgressive };
 enum class Settable : std::uint8_t { kRange, kEverything };
 
 class SetParams final : public Filter {
@@ -21,12 +21,7 @@ class SetParams final : public Filter {
       AddRange();
       return;
     }
-    options().AddChoice("field_mode", &fields_,
-                        {{"auto", FieldMode::kSame, "As the input is marked."},
-                         {"bff", FieldMode::kBottomFirst, "Interlaced, bottom field first."},
-                         {"tff", FieldMode::kTopFirst, "Interlaced, top field first."},
-                         {"prog", FieldMode::kProgressive, "Not interlaced."}},
-                        "How to mark the fields.");
+    AddFieldModeOption(options(), "field_mode", &fields_);
     AddRange();
     AddPrimariesOption(options(), "color_primaries", &tags_.primaries,
                        "The red, green and blue that the samples refer to.");
@@ -77,14 +72,12 @@ class SetParams final : public Filter {
   absl::Status FilterFrame(int /*input*/, Frame frame) override {
     FrameInfo& info = frame.info();
     info.color = tags_.Over(info.color);
-    if (fields_ == FieldMode::kBottomFirst) info.field_order = FieldOrder::kBottomFirst;
-    if (fields_ == FieldMode::kTopFirst) info.field_order = FieldOrder::kTopFirst;
-    if (fields_ == FieldMode::kProgressive) info.field_order = FieldOrder::kProgressive;
+    MarkFields(fields_, info);
     output().Push(std::move(frame));
     return absl::OkStatus();
   }
 
-  FieldMode fields_ = FieldMode::kSame;
+  FieldMode fields_ = FieldMode::kKeep;
   ColorTags tags_;
 };
 

@@ -12,6 +12,7 @@
 #include "video/color/color_tags.h"
 #include "video/color/zimg_converter.h"
 #include "video/families.h"
+#include "video/geometry/geometry.h"
 #include "video/geometry/scale_size.h"
 
 extern "C" {
@@ -149,10 +150,7 @@ class ZScale final : public Filter {
     FGRAPH_RETURN_IF_ERROR(Resize());
     out.width = shape_.width;
     out.height = shape_.height;
-    if (in.sample_aspect.known()) {
-      out.sample_aspect = in.sample_aspect * Rational::Reduce(std::int64_t{out.height} * in.width,
-                                                              std::int64_t{out.width} * in.height);
-    }
+    out.sample_aspect = AspectToKeepShape(in, out.size());
     out.color = OutputColor(in.color);
     return absl::OkStatus();
   }

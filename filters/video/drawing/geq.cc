@@ -10,6 +10,7 @@
 #include "video/batch_expression.h"
 #include "video/drawing/plane_sampler.h"
 #include "video/families.h"
+#include "video/formula.h"
 
 namespace fgraph {
 namespace {
@@ -49,16 +50,6 @@ bool Calls(const Expression& expression, std::string_view function) {
   return false;
 }
 
-// Values are rounded toward zero, and wrap round. NaN fails the first test, and so becomes 0.
-template <class Sample>
-void Store(const double* values, int count, int max, Sample* out) {
-  constexpr double kLimit = 1 << 30;
-  for (int i = 0; i < count; ++i) {
-    const double low = values[i] > -kLimit ? values[i] : -kLimit;
-    out[i] = static_cast<Sample>(static_cast<int>(low < kLimit ? low : kLimit) & max);
-  }
-}
-
 class GenericEquation final : public FrameFilter {
  public:
   GenericEquation() {
@@ -81,8 +72,6 @@ class GenericEquation final : public FrameFilter {
 
  private:
   static constexpr int kBatch = BatchExpression::kBatch;
-  // A formula is worth sharing among threads as if each sample had so many bytes.
-  static constexpr std::int64_t kCostInBytes = 32;
 
   void Define(std::string_view name, const int* plane) {
     const auto sum = [this, plane](double x, double y) { return samplers_[*plane].Sum(x, y); };
@@ -195,7 +184,7 @@ class GenericEquation final : public FrameFilter {
     const std::optional<BatchExpression> program = Compile(formulas_[plane_]);
     if (!program) return EvaluateInOrder<Sample>(out, max);
     const bool random = Calls(formulas_[plane_], "random");
-    ParallelRows(out.height, kCostInBytes * out.width, [&](int begin, int end) {
+    ParallelRows(out.height, kFormulaCostInBytes * out.width, [&](int begin, int end) {
       std::vector<BatchExpression::Batch> memory = program->NewMemory();
       const auto count_from = [](double first, BatchExpression::Batch& batch) {
         for (int i = 0; i < kBatch; ++i) batch[i] = first + i;
@@ -206,8 +195,9 @@ class GenericEquation final : public FrameFilter {
           count_from(x, memory[0]);
           // Planes of one size get the same numbers, as in ffmpeg, so that RGB noise can be grey.
           if (random) count_from((((n_ * height_) + y) * width_) + x, memory[2]);
-          Store(program->Eval(memory).data(), std::min(kBatch, out.width - x), max,
-                out.row<Sample>(y) + x);
+          const double* values = program->Eval(memory).data();
+          std::transform(values, values + std::min(kBatch, out.width - x), out.row<Sample>(y) + x,
+                         [max](double value) { return ToSample<Sample>(value, max); });
         }
       }
     });
@@ -220,7 +210,7 @@ class GenericEquation final : public FrameFilter {
       for (int x = 0; x < out.width; ++x) {
         x_ = x;
         const double value = cancelled() ? 0 : formulas_[plane_].Eval();
-        Store(&value, 1, max, out.row<Sample>(y) + x);
+        out.row<Sample>(y)[x] = ToSample<Sample>(value, max);
       }
     }
   }

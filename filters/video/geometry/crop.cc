@@ -40,10 +40,7 @@ class Crop final : public Filter {
     StreamFormat& out = output().mutable_format();
     out.width = area_.width;
     out.height = area_.height;
-    if (keep_aspect_ && in.sample_aspect.known()) {
-      out.sample_aspect = in.sample_aspect * Rational::Reduce(std::int64_t{in.width} * out.height,
-                                                              std::int64_t{in.height} * out.width);
-    }
+    if (keep_aspect_) out.sample_aspect = AspectToKeepShape(in, out.size());
     return absl::OkStatus();
   }
 

@@ -52,6 +52,14 @@ inline absl::StatusOr<std::int64_t> WholePixels(std::string_view option,
   return static_cast<std::int64_t>(value);
 }
 
+// The shape of pixel that shows a picture of `size` in the shape that those of `in` have. It is
+// unknown if theirs is.
+inline Rational AspectToKeepShape(const StreamFormat& in, Size size) {
+  if (!in.sample_aspect.known()) return in.sample_aspect;
+  return in.sample_aspect * Rational::Reduce(std::int64_t{size.height} * in.width,
+                                             std::int64_t{size.width} * in.height);
+}
+
 // A position, which is not negative, moved back to the start of its chroma sample.
 inline int OnChroma(int position, int chroma_shift) {
   return position >> chroma_shift << chroma_shift;

@@ -5,6 +5,7 @@
 
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
+#include "video/geometry/geometry.h"
 #include "video/geometry/scale_conversion.h"
 #include "video/geometry/scale_size.h"
 
@@ -71,12 +72,7 @@ class Scale final : public Filter {
     StreamFormat& out = output().mutable_format();
     out.width = to_.width;
     out.height = to_.height;
-    if (size_.square_pixels()) {
-      out.sample_aspect = {1, 1};
-    } else if (in.sample_aspect.known()) {
-      out.sample_aspect = in.sample_aspect * Rational::Reduce(std::int64_t{out.height} * in.width,
-                                                              std::int64_t{out.width} * in.height);
-    }
+    out.sample_aspect = size_.square_pixels() ? Rational{1, 1} : AspectToKeepShape(in, to_);
     conversion_.Configure(preferred, size_.every_frame());
     return absl::OkStatus();
   }

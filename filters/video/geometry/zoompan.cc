@@ -3,6 +3,7 @@
 
 #include "fgraph/filter.h"
 #include "fgraph/registry.h"
+#include "video/geometry/geometry.h"
 #include "video/geometry/kernels/magnify.h"
 
 namespace fgraph {
@@ -43,16 +44,9 @@ class ZoomPan final : public Filter {
   }
 
   absl::Status Configure() override {
-    const StreamFormat& in = input().format();
-    in_width_ = in.width;
-    in_height_ = in.height;
+    in_ = PictureVariables::Of(input().format(), input().format().size());
     out_width_ = size_.width;
     out_height_ = size_.height;
-    aspect_ = in_width_ / in_height_;
-    sar_ = in.sample_aspect.known() ? in.sample_aspect.value() : 1;
-    dar_ = aspect_ * sar_;
-    hsub_ = 1 << input().layout().chroma_shift_x;
-    vsub_ = 1 << input().layout().chroma_shift_y;
 
     StreamFormat& out = output().mutable_format();
     out.width = size_.width;
@@ -98,9 +92,9 @@ class ZoomPan final : public Filter {
     frame_ = shown_++;
 
     zoom_ = Limit(zoom_expression_.Eval(), 1, kMaxZoom);
-    x_ = Limit(x_expression_.Eval(), 0, in_width_ - (in_width_ / zoom_));
-    y_ = Limit(y_expression_.Eval(), 0, in_height_ - (in_height_ / zoom_));
-    const kernels::Window window = {x_, y_, in_width_ / zoom_, in_height_ / zoom_};
+    x_ = Limit(x_expression_.Eval(), 0, in_.width - (in_.width / zoom_));
+    y_ = Limit(y_expression_.Eval(), 0, in_.height - (in_.height / zoom_));
+    const kernels::Window window = {x_, y_, in_.width / zoom_, in_.height / zoom_};
     if (kernel_ == nullptr || (window != window_ && !skimming())) {
       window_ = window;
       kernel_ = kernels::Magnify(picture_.shape(), window, size_);
@@ -116,13 +110,13 @@ class ZoomPan final : public Filter {
     output().Push(std::move(frame));
   }
 
-  double in_width_ = 0, in_height_ = 0, out_width_ = 0, out_height_ = 0;
-  double aspect_ = 1, sar_ = 1, dar_ = 1, hsub_ = 1, vsub_ = 1;
+  PictureVariables in_;
+  double out_width_ = 0, out_height_ = 0;
   double in_number_ = 0, out_number_ = 0, in_time_ = 0, out_time_ = 0, frame_ = 0;
   double zoom_ = 1, x_ = 0, y_ = 0, duration_ = 0;
   double previous_zoom_ = 1, previous_x_ = 0, previous_y_ = 0, previous_duration_ = 0;
-  Scope scope_{{"in_w|iw", &in_width_},
-               {"in_h|ih", &in_height_},
+  Scope scope_{{"in_w|iw", &in_.width},
+               {"in_h|ih", &in_.height},
                {"out_w|ow", &out_width_},
                {"out_h|oh", &out_height_},
                {"in", &in_number_},
@@ -138,11 +132,11 @@ class ZoomPan final : public Filter {
                {"px", &previous_x_},
                {"y", &y_},
                {"py", &previous_y_},
-               {"a", &aspect_},
-               {"sar", &sar_},
-               {"dar", &dar_},
-               {"hsub", &hsub_},
-               {"vsub", &vsub_}};
+               {"a", &in_.aspect},
+               {"sar", &in_.sar},
+               {"dar", &in_.dar},
+               {"hsub", &in_.hsub},
+               {"vsub", &in_.vsub}};
   Expression zoom_expression_{scope_, "1"};
   Expression x_expression_{scope_, "0"};
   Expression y_expression_{scope_, "0"};

@@ -3,27 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
-#include <type_traits>
 #include <vector>
+
+#include "video/formula.h"
 
 namespace fgraph {
 namespace {
 
 constexpr int kBatch = BatchExpression::kBatch;
-// A formula is worth sharing among threads as if each sample had so many bytes.
-constexpr std::int64_t kCostInBytes = 32;
-
-template <class Sample>
-Sample ToSample(double value, int max) {
-  if constexpr (std::is_floating_point_v<Sample>) {
-    return static_cast<Sample>(value);
-  } else {
-    constexpr double kLimit = 1 << 30;
-    // NaN fails the first test, and so becomes 0.
-    const double low = value > -kLimit ? value : -kLimit;
-    return static_cast<Sample>(static_cast<int>(low < kLimit ? low : kLimit) & max);
-  }
-}
 
 // One thread's use of a program whose inputs are X, Y, A and B.
 template <class Sample>
@@ -104,7 +91,7 @@ void Evaluate(const PlaneFormula& formula, int max, ConstPlane a, ConstPlane b, 
       std::int64_t{out.width} * out.height > 2 * kBytePairs) {
     return EvaluateByTable(*program, a, b, out, filter);
   }
-  filter.parallel_rows(out.height, kCostInBytes * out.width, [&](int begin, int end) {
+  filter.parallel_rows(out.height, kFormulaCostInBytes * out.width, [&](int begin, int end) {
     RowEvaluator<Sample> evaluator(*program, max);
     for (int y = begin; y < end; ++y) {
       evaluator.Run(y, a.row<Sample>(y), b.row<Sample>(y), out.row<Sample>(y), out.width);

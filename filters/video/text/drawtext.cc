@@ -72,13 +72,7 @@ class DrawText final : public StencilFilter {
   }
 
   absl::Status Configure() override {
-    const StreamFormat& format = input().format();
-    values_.width = format.width;
-    values_.height = format.height;
-    values_.sar = format.sample_aspect.known() ? format.sample_aspect.value() : 1;
-    values_.dar = values_.width / values_.height * values_.sar;
-    values_.hsub = 1 << input().layout().chroma_shift_x;
-    values_.vsub = 1 << input().layout().chroma_shift_y;
+    values_.picture = PictureVariables::Of(input().format(), input().format().size());
     given_.style.by_font = options().given("text_align") || options().given("y_align") ||
                            options().given("boxw") || options().given("boxh");
     if (given_.reload > 0 && given_.text_file.empty()) {

@@ -17,6 +17,13 @@ constexpr int kFar = kMaxPictureSide;
 constexpr int kMaxBorder = 1024;
 constexpr int kMaxTabSize = 1024;
 
+// Declares options that commands may change.
+auto RuntimeAdder(Options& options) {
+  return [&options](std::string_view names, auto* value, std::string_view help) -> Option& {
+    return options.Add(names, value, help).Runtime();
+  };
+}
+
 void AddLoadFlags(Options& options, unsigned* flags) {
   options
       .AddFlags("ft_load_flags", flags,
@@ -72,8 +79,8 @@ absl::Status ParseValue(std::string_view text, Assignments* assignments) {
 }
 
 DrawTextOptions::DrawTextOptions(const DrawTextVariables& variables)
-    : scope({{"main_w|w|W", &variables.width},
-             {"main_h|h|H", &variables.height},
+    : scope({{"main_w|w|W", &variables.picture.width},
+             {"main_h|h|H", &variables.picture.height},
              {"text_w|tw", &variables.text_width},
              {"text_h|th", &variables.text_height},
              {"line_h|lh", &variables.line_height},
@@ -91,10 +98,10 @@ DrawTextOptions::DrawTextOptions(const DrawTextVariables& variables)
              {"font_d", &variables.font_descent},
              {"top_a", &variables.first_ascent},
              {"bottom_d", &variables.last_descent},
-             {"sar", &variables.sar},
-             {"dar", &variables.dar},
-             {"hsub", &variables.hsub},
-             {"vsub", &variables.vsub},
+             {"sar", &variables.picture.sar},
+             {"dar", &variables.picture.dar},
+             {"hsub", &variables.picture.hsub},
+             {"vsub", &variables.picture.vsub},
              {"pkt_pos|pkt_size", &variables.unknown}}) {}
 
 void DrawTextOptions::AddTo(Options& options) {
@@ -117,9 +124,7 @@ void DrawTextOptions::AddTo(Options& options) {
 }
 
 void DrawTextOptions::AddText(Options& options) {
-  const auto add = [&](std::string_view names, auto* value, std::string_view help) -> Option& {
-    return options.Add(names, value, help).Runtime();
-  };
+  const auto add = RuntimeAdder(options);
   add("text", &text,
       "The text, in any script. These are filled in for each frame: %{n} or %{frame_num}; %{pts}, "
       "%{pts:hms:OFFSET:24HH} and %{pts:gmtime:OFFSET:FORMAT} or with localtime; %{expr:EXPR}; "
@@ -148,9 +153,7 @@ void DrawTextOptions::AddText(Options& options) {
 }
 
 void DrawTextOptions::AddLayout(Options& options) {
-  const auto add = [&](std::string_view names, auto* value, std::string_view help) -> Option& {
-    return options.Add(names, value, help).Runtime();
-  };
+  const auto add = RuntimeAdder(options);
   add("fontfile", &font.file,
       "A font file, or else a Fontconfig pattern. Characters that it lacks come from other fonts.")
       .OpensFile();
@@ -198,9 +201,7 @@ void DrawTextOptions::AddLayout(Options& options) {
 }
 
 void DrawTextOptions::AddLook(Options& options) {
-  const auto add = [&](std::string_view names, auto* value, std::string_view help) -> Option& {
-    return options.Add(names, value, help).Runtime();
-  };
+  const auto add = RuntimeAdder(options);
   add("fontcolor", &color, "The colour of the text.");
   add("fontcolor_expr", &color_template,
       "In place of fontcolor: text with functions, which gives a colour for each frame.");

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "fgraph/options.h"
+#include "video/geometry/geometry.h"
 #include "video/text/font_set.h"
 #include "video/text/text_layout.h"
 #include "video/text/text_template.h"
@@ -34,7 +35,7 @@ inline std::string TypeName(const Assignments* /*tag*/) { return "text"; }
 inline std::string ToString(const Assignments& /*assignments*/) { return ""; }
 
 struct DrawTextVariables {
-  double width = 0, height = 0, sar = 0, dar = 0, hsub = 0, vsub = 0;
+  PictureVariables picture;
   double n = 0, t = NAN, duration = 0, picture_type = 0, unknown = NAN;
   double x = NAN, y = NAN, text_width = 0, text_height = 0, line_height = 0;
   double ascent = 0, descent = 0, glyph_width = 0, glyph_height = 0;
