@@ -10,6 +10,7 @@
 #include "fgraph/registry.h"
 #include "fgraph/text_file.h"
 #include "video/text/drawtext_options.h"
+#include "video/text/rects.h"
 #include "video/text/stencil_filter.h"
 #include "video/text/text_mask.h"
 
@@ -19,8 +20,6 @@ extern "C" {
 
 namespace fgraph {
 namespace {
-
-Rect Moved(Rect rect, int x, int y) { return {rect.x + x, rect.y + y, rect.width, rect.height}; }
 
 Rect Grown(Rect rect, Margins by) {
   return {rect.x - by.left, rect.y - by.top, rect.width + by.left + by.right,

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "fgraph/paint.h"
+#include "video/text/rects.h"
 
 namespace fgraph {
 namespace {
@@ -152,14 +153,6 @@ void Stamp(const Stencil& stencil, const StreamFormat& format, bool alpha, Writa
 }
 
 }  // namespace
-
-Rect Intersection(Rect a, Rect b) {
-  const int x = std::max(a.x, b.x);
-  const int y = std::max(a.y, b.y);
-  const int right = std::min(a.x + a.width, b.x + b.width);
-  const int bottom = std::min(a.y + a.height, b.y + b.height);
-  return right > x && bottom > y ? Rect{x, y, right - x, bottom - y} : Rect();
-}
 
 Stencil Clipped(Stencil stencil, Rect bounds) {
   const Rect area = Intersection(stencil.area, bounds);

@@ -17,9 +17,6 @@ struct Stencil {
   std::ptrdiff_t stride = 0;
 };
 
-// What lies in both; of no size if nothing does.
-Rect Intersection(Rect a, Rect b);
-inline bool IsEmpty(Rect rect) { return rect.width <= 0 || rect.height <= 0; }
 // The part of `stencil` that lies in `bounds`.
 Stencil Clipped(Stencil stencil, Rect bounds);
 

@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "video/text/rects.h"
 #include "video/text/text_runs.h"
 
 extern "C" {
@@ -202,13 +203,6 @@ class Typesetter {
 };
 
 }  // namespace
-
-Rect Union(Rect a, Rect b) {
-  const int x = std::min(a.x, b.x);
-  const int y = std::min(a.y, b.y);
-  return {x, y, std::max(a.x + a.width, b.x + b.width) - x,
-          std::max(a.y + a.height, b.y + b.height) - y};
-}
 
 absl::StatusOr<TextLayout> LayOut(std::string_view text, FontSet& fonts, const LayoutStyle& style) {
   Typesetter typesetter(fonts, style);

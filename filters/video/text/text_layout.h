@@ -55,7 +55,4 @@ struct TextLayout {
 // Sets UTF-8 `text` at the present size of `fonts`, to which the result refers.
 absl::StatusOr<TextLayout> LayOut(std::string_view text, FontSet& fonts, const LayoutStyle& style);
 
-// The least area that holds both.
-Rect Union(Rect a, Rect b);
-
 }  // namespace fgraph

@@ -1,5 +1,7 @@
 #include "video/text/text_mask.h"
 
+#include "video/text/rects.h"
+
 namespace fgraph {
 namespace {
 
