@@ -1,3 +1,4 @@
+#include <numeric>
 #include <utility>
 
 #include "fgraph/filter.h"
@@ -8,12 +9,6 @@
 
 namespace fgraph {
 namespace {
-
-// The output's ticks are half as long, so the sum of two of the input's times is halfway between.
-std::int64_t Halfway(std::int64_t a, std::int64_t b) {
-  std::int64_t sum = 0;
-  return a == kNoTime || b == kNoTime || __builtin_add_overflow(a, b, &sum) ? kNoTime : sum;
-}
 
 class SeparateFields final : public Filter {
  public:
@@ -39,25 +34,33 @@ class SeparateFields final : public Filter {
 
   absl::StatusOr<Flow> RequestFrame(int /*output*/) override {
     if (!input().ended() || !second_) return input().Request();
-    PushSecond(input().end_time());
+    PushSecond(ToOutput(input().end_time()));
     return Flow::kProgress;
   }
 
   absl::Status FilterFrame(int /*input*/, Frame frame) override {
-    const std::int64_t time = frame.info().pts;
-    if (second_) PushSecond(time);
+    FrameInfo& info = frame.info();
+    info.pts = ToOutput(info.pts);
+    info.duration = Rescale(info.duration, input().format().time_base,
+                            output().format().time_base * Rational{2, 1});
+    if (second_) PushSecond(info.pts);
     // As in ffmpeg, that goes for progressive frames too.
-    const bool bottom_first = frame.info().field_order != FieldOrder::kTopFirst;
+    const bool bottom_first = info.field_order != FieldOrder::kTopFirst;
     FGRAPH_ASSIGN_OR_RETURN(Frame first, FieldOf(frame.Share(), bottom_first, output()));
     FGRAPH_ASSIGN_OR_RETURN(second_, FieldOf(std::move(frame), !bottom_first, output()));
-    first.info().pts = Halfway(time, time);
     output().Push(std::move(first));
     return absl::OkStatus();
   }
 
+  // The output's ticks are half as long, unless no fraction is that small.
+  std::int64_t ToOutput(std::int64_t ticks) const {
+    return Rescale(ticks, input().format().time_base, output().format().time_base);
+  }
+
   void PushSecond(std::int64_t next_time) {
     FrameInfo& info = second_.info();
-    info.pts = Halfway(info.pts, next_time);
+    const bool timed = info.pts != kNoTime && next_time != kNoTime;
+    info.pts = timed ? std::midpoint(info.pts, next_time) : kNoTime;
     info.side_data = nullptr;  // Captions would be garbled if they came twice.
     output().Push(std::exchange(second_, Frame()));
   }

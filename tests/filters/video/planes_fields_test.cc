@@ -87,6 +87,13 @@ TEST(SeparateFields, RepeatsTheRowThatAFieldLacks) {
   EXPECT_EQ(out.end_time, 2);
 }
 
+TEST(SeparateFields, KeepsTimeInTicksThatCannotBeHalved) {
+  const Clip out = Filtered("settb=1/2000000000,separatefields,settb=1/1000",
+                            Pictures(AV_PIX_FMT_GRAY8, 8, 4, 2));
+  EXPECT_EQ(Times(out), (std::vector<std::int64_t>{0, 20, 40, 60}));
+  EXPECT_EQ(out.frames[1].info().duration, 20);
+}
+
 TEST(Weave, MarksTheEarlierField) {
   const Clip out = Filtered("doubleweave=bottom", Pictures(AV_PIX_FMT_GRAY8, 8, 4, 3));
   ASSERT_EQ(out.frames.size(), 2);
