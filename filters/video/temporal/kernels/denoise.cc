@@ -13,7 +13,7 @@
 
 #include "fgraph/simd-inl.h"
 #include "video/kernels/blocks-inl.h"
-#include "video/kernels/low_pass-inl.h"
+#include "video/temporal/kernels/low_pass-inl.h"
 
 // A tile is done in bands of rows. The pass along the rows cannot share a row among the lanes of a
 // vector, so it transposes squares of the band and gives each lane a row. Its results stay in the
