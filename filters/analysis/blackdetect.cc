@@ -75,7 +75,7 @@ class BlackDetect final : public Observer {
 
   // At the time of the latest picture.
   void EndRun() {
-    const std::int64_t length = TicksBetween(*start_, last_);
+    const std::int64_t length = SubtractTicks(last_, *start_);
     const double least_ticks = std::trunc(least_seconds_ / input().format().time_base.value());
     if (static_cast<double>(length) >= least_ticks) {
       Report(Cat("black_start:", TimeText(*start_), " black_end:", TimeText(last_),

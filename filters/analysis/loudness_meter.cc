@@ -2,7 +2,6 @@
 
 #include <ebur128.h>
 
-#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstdint>
@@ -20,13 +19,10 @@ struct Destroy {
 };
 
 int ModeFor(LoudnessMeter::Measures measures) {
-  int mode = EBUR128_MODE_M;
+  int mode = EBUR128_MODE_M | EBUR128_MODE_HISTOGRAM;
   if (measures.short_term) mode |= EBUR128_MODE_S;
   if (measures.integrated) mode |= EBUR128_MODE_I;
   if (measures.range) mode |= EBUR128_MODE_LRA;
-  if (measures.sample_peak) mode |= EBUR128_MODE_SAMPLE_PEAK;
-  if (measures.true_peak) mode |= EBUR128_MODE_TRUE_PEAK;
-  if (measures.histogram) mode |= EBUR128_MODE_HISTOGRAM;
   return mode;
 }
 
@@ -46,14 +42,6 @@ template <class Query, class... Arguments>
 double Ask(Query query, Arguments... arguments) {
   double result = NAN;
   return query(arguments..., &result) == EBUR128_SUCCESS ? result : NAN;
-}
-
-template <class Query>
-double GreatestOfChannels(Query query, ebur128_state* meter) {
-  double greatest = Ask(query, meter, 0);
-  for (unsigned c = 1; c < meter->channels; ++c)
-    greatest = std::max(greatest, Ask(query, meter, c));
-  return greatest;
 }
 
 }  // namespace
@@ -98,9 +86,6 @@ absl::Status LoudnessMeter::Add(std::span<const double> interleaved) {
   return absl::ResourceExhaustedError("out of memory while measuring loudness");
 }
 
-absl::Status LoudnessMeter::Add(const Frame& frame) { return Add(frame.samples<double>(0)); }
-
-double LoudnessMeter::Momentary() const { return Ask(ebur128_loudness_momentary, state_->get()); }
 double LoudnessMeter::ShortTerm() const { return Ask(ebur128_loudness_shortterm, state_->get()); }
 
 double LoudnessMeter::Window(int milliseconds) const {
@@ -114,25 +99,5 @@ double LoudnessMeter::RelativeThreshold() const {
 }
 
 double LoudnessMeter::Range() const { return Ask(ebur128_loudness_range, state_->get()); }
-
-double LoudnessMeter::SamplePeak(int channel) const {
-  return Ask(ebur128_sample_peak, state_->get(), channel);
-}
-
-double LoudnessMeter::TruePeak(int channel) const {
-  return Ask(ebur128_true_peak, state_->get(), channel);
-}
-
-double LoudnessMeter::SamplePeak() const {
-  return GreatestOfChannels(ebur128_sample_peak, state_->get());
-}
-
-double LoudnessMeter::TruePeak() const {
-  return GreatestOfChannels(ebur128_true_peak, state_->get());
-}
-
-double LoudnessMeter::LatestTruePeak(int channel) const {
-  return Ask(ebur128_prev_true_peak, state_->get(), channel);
-}
 
 }  // namespace fgraph

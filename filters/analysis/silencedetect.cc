@@ -106,7 +106,7 @@ class SilenceDetect final : public Observer {
   }
 
   void EndSilence(int track, std::int64_t time, FrameInfo& info) {
-    const std::int64_t length = TicksBetween(*tracks_[track].start, time);
+    const std::int64_t length = SubtractTicks(time, *tracks_[track].start);
     tracks_[track].start.reset();
     const std::string end = Note(track, "silence_end", time, info);
     Announce(track, Cat(end, " | ", Note(track, "silence_duration", length, info)));

@@ -79,6 +79,7 @@ bool RemoteOption::downstream() const {
 absl::Status RemoteOption::Check(std::string_view value) const {
   for (const Impl::Target& target : impl_->targets) {
     FGRAPH_RETURN_IF_ERROR(target.rehearsal.Try(value));
+    target.node->other_files.merge(target.rehearsal.Files());
   }
   return absl::OkStatus();
 }

@@ -62,6 +62,10 @@ absl::Status CommandTrial::Try(std::string_view value) const {
   return status.ok() ? status : Invalid(node_->name, ": ", std::string(status.message()));
 }
 
+std::set<NamedFile> CommandTrial::Files() const {
+  return spare_ != nullptr ? Node::Of(*spare_).Files() : std::set<NamedFile>();
+}
+
 absl::Status QueueCommand(const std::vector<Node*>& nodes, std::string_view target,
                           const Command& command, std::optional<Duration> at) {
   FGRAPH_ASSIGN_OR_RETURN(const std::vector<Node*> targets,

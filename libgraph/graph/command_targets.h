@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,6 +27,8 @@ class CommandTrial {
   static absl::StatusOr<CommandTrial> Prepare(const Node& node, std::string_view option);
 
   absl::Status Try(std::string_view value) const;
+  // Those that the latest value names.
+  std::set<NamedFile> Files() const;
 
  private:
   CommandTrial(const Node& node, std::string_view option, std::unique_ptr<Filter> spare)

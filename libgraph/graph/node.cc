@@ -158,20 +158,26 @@ absl::Status Node::SetArgument(const Argument& argument, std::string_view key) {
   absl::StatusOr<std::string> value = argument.value.text;
   if (key.starts_with('/')) {
     key.remove_prefix(1);
-    files.push_back({argument.value.text});
+    other_files.insert({argument.value.text});
     value = ReadTextFile(argument.value.text);
     while (value.ok() && value->ends_with('\n')) value->pop_back();
   }
   const absl::Status status = value.ok() ? options.Set(key, *value) : value.status();
   if (status.ok()) {
     option_places_.emplace_back(key, argument.value.place);
-    if (const Option* option = options.Find(key); option != nullptr && option->info().opens_file)
-      files.push_back({*value, option->info().writes_file});
     return status;
   }
   const bool unknown = absl::IsNotFound(status) && argument.key;
   return (unknown ? argument.key->place : argument.value.place)
       .Annotate(Invalid(name, ": ", std::string(status.message())));
+}
+
+std::set<NamedFile> Node::Files() const {
+  std::set<NamedFile> files = other_files;
+  for (const Option* option : options.List()) {
+    if (!option->file_.empty()) files.insert({option->file_, option->info().writes_file});
+  }
+  return files;
 }
 
 absl::Status Node::CheckPads() const {

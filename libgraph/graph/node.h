@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,8 @@ class Recipe;
 struct NamedFile {
   std::string path;
   bool written = false;
+
+  friend auto operator<=>(const NamedFile&, const NamedFile&) = default;
 };
 
 class Node {
@@ -77,6 +80,8 @@ class Node {
 
   // What checks a command for a name that the filter forwards; null if there is none.
   const Options::Handler& vet() const { return options.vet_; }
+  // All that its options name, and `other_files`.
+  std::set<NamedFile> Files() const;
   // An error if the graph is `safe` and giving that option would open a file or load code.
   absl::Status CheckSafe(std::string_view option) const;
 
@@ -100,7 +105,8 @@ class Node {
   int ordinal = 0;  // Its place among the filters of its description.
   Options options;
   CommandQueue commands;
-  std::vector<NamedFile> files;
+  // Those that values were read from, and those that commands will name.
+  std::set<NamedFile> other_files;
   // Nothing if it needs the whole stream, for that reason if it gave one.
   std::optional<Reach> reach;
   std::string whole_stream_reason;

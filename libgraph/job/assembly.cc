@@ -42,6 +42,8 @@ absl::Status Assembly::Build(const JobSpec& spec) {
   }
   FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec, network));
   FGRAPH_RETURN_IF_ERROR(network.Settle());
+  // The files that commands name are known only now.
+  FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec, network));
   if (std::ranges::any_of(network.nodes(), [](const Node* node) { return node->role.reports; })) {
     for (const auto& input : sources.inputs()) ReportLength(input->file(), network.context());
   }

@@ -169,7 +169,7 @@ std::vector<std::string> FilesRead(const JobSpec& spec, const Network* network) 
   };
   std::ranges::for_each(spec.inputs, add);
   for (std::size_t i = 0; network != nullptr && i < network->nodes().size(); ++i) {
-    for (const auto& [url, written] : network->nodes()[i]->files) {
+    for (const auto& [url, written] : network->nodes()[i]->Files()) {
       if (!written) add({url});
     }
   }
@@ -187,7 +187,7 @@ absl::Status CheckNothingIsLost(const JobSpec& spec, const Network& network) {
     roles.emplace(Identity(path), Cat("the script '", path, "'"));
   std::vector<std::string> reports = spec.also_written;
   for (const Node* node : network.nodes()) {
-    for (const auto& [url, written] : node->files) {
+    for (const auto& [url, written] : node->Files()) {
       if (written) {
         if (url != "-") reports.push_back(url);
         continue;

@@ -156,6 +156,7 @@ absl::Status Options::Set(std::string_view name, std::string_view text) {
   if (option != nullptr) {
     status = option->set_(text);
     option->given_ = option->given_ || status.ok();
+    if (status.ok() && option->info_.opens_file) option->file_ = text;
   } else if (unknown_) {
     status = unknown_(name, text);
   }

@@ -24,17 +24,17 @@ namespace {
 constexpr double kFaint = std::numeric_limits<double>::epsilon();
 
 // Close to `value` where that is small, and never beyond `bound`.
-double Saturate(double value, double bound) {
+double SoftLimit(double value, double bound) {
   return bound * std::erf(value / (2 * std::numbers::inv_sqrtpi * bound));
 }
 
-// The bound, up to 1, with which Saturate() takes full scale to `peak`.
+// The bound, up to 1, with which SoftLimit() takes full scale to `peak`.
 double BoundFor(double peak) {
   double low = peak;
   double high = 1;
   for (int i = 0; i < 40; ++i) {
     const double middle = (low + high) / 2;
-    (Saturate(1, middle) <= peak ? low : high) = middle;
+    (SoftLimit(1, middle) <= peak ? low : high) = middle;
   }
   return low;
 }
@@ -217,7 +217,7 @@ class DynamicNormalizer final : public Filter {
       const double level = std::clamp(crest_ * std::sqrt(powers[c]), kFaint, 1.0);
       const double before = follow(channels_[c].clip_level, level, 1.0 / 3);
       Ramp(block.samples<double>(c), block.mutable_samples<double>(c), BoundFor(before),
-           BoundFor(*channels_[c].clip_level), Saturate);
+           BoundFor(*channels_[c].clip_level), SoftLimit);
     }
     return block;
   }
@@ -245,7 +245,7 @@ class DynamicNormalizer final : public Filter {
     for (int c = 0; c < block.channels(); ++c) {
       double gain = peak_ / peaks[c];
       if (powers[c] > 0) gain = std::min(gain, rms_ / std::sqrt(powers[c]));
-      wishes.push_back({Saturate(gain, max_gain_), peaks[c] > threshold_});
+      wishes.push_back({SoftLimit(gain, max_gain_), peaks[c] > threshold_});
     }
     return wishes;
   }

@@ -8,13 +8,11 @@ namespace fgraph {
 
 absl::StatusOr<LoudnessSurvey> LoudnessSurvey::Make(const StreamFormat& format, bool dual_mono,
                                                     bool complete) {
-  FGRAPH_ASSIGN_OR_RETURN(LoudnessMeter meter,
-                          LoudnessMeter::Make(format.channel_layout, format.sample_rate,
-                                              {.short_term = true,
-                                               .integrated = true,
-                                               .range = complete,
-                                               .histogram = true,
-                                               .dual_mono = dual_mono}));
+  FGRAPH_ASSIGN_OR_RETURN(
+      LoudnessMeter meter,
+      LoudnessMeter::Make(
+          format.channel_layout, format.sample_rate,
+          {.short_term = true, .integrated = true, .range = complete, .dual_mono = dual_mono}));
   LoudnessSurvey survey(std::move(meter));
   if (complete) survey.detector_.emplace(format.channel_layout.channels, format.sample_rate);
   return survey;

@@ -1,16 +1,14 @@
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
 #include <cstdint>
-#include <cstdio>
 #include <deque>
 #include <numeric>
 #include <optional>
 #include <span>
 #include <string>
-#include <system_error>
 #include <vector>
 
+#include "analysis/report_file.h"
 #include "audio/dynamics/gain_smoother.h"
 #include "audio/dynamics/lookahead_filter.h"
 #include "audio/dynamics/loudness_report.h"
@@ -136,14 +134,7 @@ class LoudnessNormalizer final : public LookaheadFilter {
     const std::string text = report_form_ == ReportForm::kJson ? report.Json() : report.Summary();
     Report(Cat("\n", text));
     if (report_path_.empty()) return absl::OkStatus();
-    std::FILE* file = report_path_ == "-" ? stdout : std::fopen(report_path_.c_str(), "we");
-    if (file != nullptr) {
-      const bool written = std::fprintf(file, "%s\n", text.c_str()) >= 0;
-      if ((file == stdout ? std::fflush(file) : std::fclose(file)) == 0 && written) {
-        return absl::OkStatus();
-      }
-    }
-    return Failed("cannot write '", report_path_, "': ", std::generic_category().message(errno));
+    return ReportFile(report_path_, /*buffered=*/false).Write(Cat(text, "\n"));
   }
 
   absl::Status AddBlock(std::vector<double>& out) {

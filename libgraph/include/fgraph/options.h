@@ -71,6 +71,7 @@ class FGRAPH_EXPORT Option {
 
  private:
   friend class Options;
+  friend class internal::Node;
 
   absl::Status CheckRange(double number) const;
   template <class T>
@@ -92,6 +93,7 @@ class FGRAPH_EXPORT Option {
   OptionInfo info_;
   std::function<absl::Status(std::string_view)> set_;
   bool given_ = false;
+  std::string file_;  // Its latest value, if it OpensFile().
 };
 
 // In every declaration, `names` is a name and any aliases with '|' between them, and `value` is a

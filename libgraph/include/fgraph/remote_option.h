@@ -30,7 +30,8 @@ class FGRAPH_EXPORT RemoteOption {
   // Whether Send() reaches every filter that is meant.
   bool downstream() const;
 
-  // Whether the option takes that value. Setting one that it does not take stops the graph.
+  // For Configure(): whether the option takes that value. Setting one that it does not take stops
+  // the graph. A job will not write over a file that a checked value names.
   absl::Status Check(std::string_view value) const;
 
   // For RequestFrame() and FilterFrame(): sets it downstream, before the next frame that is pushed.

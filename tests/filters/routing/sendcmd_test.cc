@@ -121,6 +121,18 @@ TEST_F(SendcmdFiles, MatchFfmpeg) {
       SameAsFfmpeg("-i av.mkv -vn -af \"asendcmd='0.5 volume volume 0',volume=precision=fixed\""));
 }
 
+TEST_F(SendcmdFiles, FilesThatCommandsNameAreNotWrittenOver) {
+  Write("words", "hello");
+  Write("more", "world");
+  for (const char* command : {"textfile words", "reinit textfile=words"}) {
+    Write("script", Cat("0.1 drawtext ", command, "; 0.2 drawtext textfile more"));
+    const Finished finished =
+        Fgraph("-y -lavfi color=d=1,sendcmd=f=script,drawtext=text=a -f rawvideo words");
+    EXPECT_TRUE(Mentions(finished.err, {"what 'drawtext' reads"})) << command;
+    EXPECT_EQ(Read("words"), "hello");
+  }
+}
+
 TEST_F(SendcmdFiles, EachDescriptionKeepsToItsOwnFilters) {
   const Finished finished = Fgraph(
       "-f lavfi -i color=s=2x2:d=0.04,format=gray -vf \"lut=97\" -f rawvideo a "
