@@ -52,6 +52,14 @@ endif
 
 # Each library is compiled once, as a static one that only the tests link, and then linked as a shared one.
 object_settings = {'pic': true, 'gnu_symbol_visibility': 'inlineshidden'}
+# Most of a small file's time goes on templates that its neighbours instantiate too. So the files of a folder are
+# compiled as one, and their private names must differ. Highway includes a kernel's file again for each target, so
+# those stay apart.
+batch_template = files('packaging/batch.cc.in')
+if get_option('batches')
+  add_project_arguments(cpp.get_supported_arguments('-Wno-subobject-linkage'), language: 'cpp')
+endif
+fs = import('fs')
 exports = files('packaging/exports.map')
 library_settings = {
   'version': '@0@.@1@.@2@'.format(abi_version, version[1], version[2]),

@@ -327,7 +327,7 @@ endforeach
 
 foreach file : filter_files
   function = 'Register'
-  foreach word : import('fs').stem(file).split('_')
+  foreach word : fs.stem(file).split('_')
     function += word.substring(0, 1).to_upper() + word.substring(1)
   endforeach
   declarations += f'void @function@(Registry& registry);'
@@ -343,10 +343,23 @@ builtin = configure_file(
   },
 )
 
+sources = [builtin, 'ffmpeg_names.cc']
+batches = {}
+foreach file : filter_files + support_files
+  if get_option('batches') and not file.contains('/kernels/')
+    batches += {fs.parent(file): batches.get(fs.parent(file), []) + f'#include "@file@"'}
+  else
+    sources += file
+  endif
+endforeach
+foreach folder, lines : batches
+  sources += configure_file(input: batch_template, output: folder.underscorify() + '.cc', configuration: {'INCLUDES': '\n'.join(lines)})
+endforeach
+
 filters_needs = [libgraph_headers, avcodec, avformat, highway, optional_libraries, ofxhost.get_variable('ofxhost_dep')]
 filters_objects = static_library(
   'fgraph-filters-objects',
-  [builtin, 'ffmpeg_names.cc', filter_files, support_files],
+  sources,
   cpp_pch: 'pch/filters.h',
   include_directories: [filters_public, filters_private],
   dependencies: filters_needs,

@@ -21,7 +21,7 @@ fgraph = executable(
     'command/signals.cc',
     'command/slurm.cc',
   ],
-  cpp_pch: 'pch/command.h',
+  override_options: get_option('batches') ? ['unity=on', 'unity_size=100'] : [],
   dependencies: [testing_dep, avcodec, avformat, highway, dl],
   install: true,
   install_rpath: get_option('prefix') == '/usr' ? '' : '$ORIGIN/..' / get_option('libdir'),
@@ -39,7 +39,7 @@ if meson.can_run_host_binaries()
   )
 endif
 # The tests take it from the build.
-completion = import('fs').copyfile('completion.bash')
+completion = fs.copyfile('completion.bash')
 install_data(
   'completion.bash',
   rename: 'fgraph',

@@ -63,19 +63,19 @@ void RaisePeaks(Peaks& peaks, std::span<const double> interleaved) {
   }
 }
 
-double Decibels(double peak) { return 20 * std::log10(peak); }
+double PeakDecibels(double peak) { return 20 * std::log10(peak); }
 
 std::string PeaksText(std::string_view name, const Peaks& peaks) {
   if (peaks.empty()) return "";
   std::string text = Cat("  ", name, ":");
-  for (const double peak : peaks) absl::StrAppendFormat(&text, " %5.1f", Decibels(peak));
+  for (const double peak : peaks) absl::StrAppendFormat(&text, " %5.1f", PeakDecibels(peak));
   return text + " dBFS";
 }
 
 std::string PeaksSummary(const char* kind, const Peaks& peaks) {
   if (peaks.empty()) return "";
   return absl::StrFormat("\n\n  %s peak:\n    Peak:      %5.1f dBFS", kind,
-                         Decibels(std::ranges::max(peaks)));
+                         PeakDecibels(std::ranges::max(peaks)));
 }
 
 class Ebur128 final : public Filter {

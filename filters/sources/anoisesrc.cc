@@ -16,7 +16,7 @@ extern "C" {
 namespace fgraph {
 namespace {
 
-enum class Color : std::uint8_t { kWhite, kPink, kBrown, kBlue, kViolet, kVelvet };
+enum class Noise : std::uint8_t { kWhite, kPink, kBrown, kBlue, kViolet, kVelvet };
 
 // The filters that colour white noise. With a `sign` of -1 their poles are mirrored, which turns
 // the spectrum end for end: pink becomes blue, and brown violet.
@@ -67,12 +67,12 @@ class NoiseSource final : public AudioSource {
     options().Add("amplitude|a", &amplitude_, "How loud it is, with 1 as full scale.").Range(0, 1);
     options().Add("duration|d", &duration_, "How long it lasts; 0 for ever.");
     options().AddChoice("color|colour|c", &color_,
-                        {{"white", Color::kWhite, "As strong at every frequency."},
-                         {"pink", Color::kPink, "Falling by 3 dB an octave."},
-                         {"brown", Color::kBrown, "Falling by 6 dB an octave."},
-                         {"blue", Color::kBlue, "Pink, with the spectrum turned end for end."},
-                         {"violet", Color::kViolet, "Brown, with the spectrum turned end for end."},
-                         {"velvet", Color::kVelvet, "Pulses of one height, with silence between."}},
+                        {{"white", Noise::kWhite, "As strong at every frequency."},
+                         {"pink", Noise::kPink, "Falling by 3 dB an octave."},
+                         {"brown", Noise::kBrown, "Falling by 6 dB an octave."},
+                         {"blue", Noise::kBlue, "Pink, with the spectrum turned end for end."},
+                         {"violet", Noise::kViolet, "Brown, with the spectrum turned end for end."},
+                         {"velvet", Noise::kVelvet, "Pulses of one height, with silence between."}},
                         "The kind of noise.");
     options()
         .Add("seed|s", &seed_, "The same seed gives the same noise; -1 for a new one every time.")
@@ -92,7 +92,7 @@ class NoiseSource final : public AudioSource {
     if (duration_.microseconds < 0) {
       return InvalidOption("duration", Cat(duration_, " is negative; for endless noise give 0"));
     }
-    if (density_ && color_ != Color::kVelvet) return InvalidOption("density", "it needs c=velvet");
+    if (density_ && color_ != Noise::kVelvet) return InvalidOption("density", "it needs c=velvet");
     if (duration_.microseconds > 0) SetDuration(duration_);
     av_lfg_init(&generator_, seed_ < 0 ? av_get_random_seed() : static_cast<unsigned>(seed_));
     return absl::OkStatus();
@@ -113,11 +113,11 @@ class NoiseSource final : public AudioSource {
       const double fraction = static_cast<double>(av_lfg_get(&generator_)) / UINT32_MAX;
       sample = amplitude_ * ((2 * fraction) - 1);
     }
-    if (color_ == Color::kPink || color_ == Color::kBlue) {
-      shaper_.Pink(samples, color_ == Color::kPink ? 1 : -1);
-    } else if (color_ == Color::kBrown || color_ == Color::kViolet) {
-      shaper_.Brown(samples, color_ == Color::kBrown ? 1 : -1);
-    } else if (color_ == Color::kVelvet) {
+    if (color_ == Noise::kPink || color_ == Noise::kBlue) {
+      shaper_.Pink(samples, color_ == Noise::kPink ? 1 : -1);
+    } else if (color_ == Noise::kBrown || color_ == Noise::kViolet) {
+      shaper_.Brown(samples, color_ == Noise::kBrown ? 1 : -1);
+    } else if (color_ == Noise::kVelvet) {
       MakePulses(samples);
     }
     return absl::OkStatus();
@@ -136,7 +136,7 @@ class NoiseSource final : public AudioSource {
   int sample_rate_ = 48000;
   double amplitude_ = 1;
   Duration duration_;
-  Color color_ = Color::kWhite;
+  Noise color_ = Noise::kWhite;
   std::int64_t seed_ = -1;
   int frame_samples_ = 1024;
   std::optional<double> density_;

@@ -14,8 +14,8 @@ namespace {
 using Yuv = std::array<std::uint8_t, 3>;
 
 constexpr Yuv Gray(int luma) { return {static_cast<std::uint8_t>(luma), 128, 128}; }
-constexpr Yuv kBlack = Gray(16);
-constexpr Yuv kWhite = Gray(235);
+constexpr Yuv kBlackLevel = Gray(16);
+constexpr Yuv kWhiteLevel = Gray(235);
 constexpr Yuv kMinusI = {57, 156, 97};
 constexpr Yuv kPlusQ = {44, 171, 147};
 
@@ -54,13 +54,13 @@ std::vector<Band> StandardBars(Size size, const PixelLayout& layout) {
   }
   const Band levels = {kRest,
                        {{block, kMinusI},
-                        {block, kWhite},
+                        {block, kWhiteLevel},
                         {block, kPlusQ},
-                        {(5 * bar) - (3 * block), kBlack},
+                        {(5 * bar) - (3 * block), kBlackLevel},
                         {bar / 3, Gray(7)},
-                        {bar / 3, kBlack},
+                        {bar / 3, kBlackLevel},
                         {bar / 3, Gray(24)},
-                        {kRest, kBlack}}};
+                        {kRest, kBlackLevel}}};
   return {bars, reversed, levels};
 }
 
@@ -91,12 +91,13 @@ std::vector<Band> HighDefinitionBars(Size size, const PixelLayout& layout) {
   }
   ramp.patches.push_back({kRest, {63, 102, 240}});
 
-  Band levels = {kRest, {{bar * 3 / 2, kBlack}, {bar * 2, kWhite}, {bar * 5 / 6, kBlack}}};
+  Band levels = {kRest,
+                 {{bar * 3 / 2, kBlackLevel}, {bar * 2, kWhiteLevel}, {bar * 5 / 6, kBlackLevel}}};
   for (const int luma : {12, 16, 20, 16, 25}) levels.patches.push_back({bar / 3, Gray(luma)});
   int left = 7 * bar;
   for (const Patch& patch : levels.patches) left -= RoundUp(patch.width, shift);
   levels.patches.insert(levels.patches.begin(), {side, Gray(49)});
-  levels.patches.insert(levels.patches.end(), {{left, kBlack}, {kRest, Gray(49)}});
+  levels.patches.insert(levels.patches.end(), {{left, kBlackLevel}, {kRest, Gray(49)}});
   return {bars, plain, ramp, levels};
 }
 

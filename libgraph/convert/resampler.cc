@@ -26,10 +26,10 @@ namespace {
 
 using internal::CheckAV;
 
-struct FreeContext {
+struct FreeSwr {
   void operator()(SwrContext* context) const { swr_free(&context); }
 };
-using Context = std::unique_ptr<SwrContext, FreeContext>;
+using SwrHandle = std::unique_ptr<SwrContext, FreeSwr>;
 
 // These follow from the two formats. Set otherwise, they would misdescribe the frames' memory.
 constexpr std::string_view kFormatOptions =
@@ -64,7 +64,7 @@ class Resampler::Impl {
     if (std::ranges::count(SplitList(kFormatOptions), name) > 0) {
       return Invalid("it cannot be set, as it follows from the stream");
     }
-    const Context trial(swr_alloc());
+    const SwrHandle trial(swr_alloc());
     if (trial == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot make a resampler");
     FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(trial.get(), name, value));
     options_.emplace_back(name, value);
@@ -125,7 +125,7 @@ class Resampler::Impl {
     return context_ != nullptr ? absl::OkStatus() : Invalid("the resampler is not open");
   }
 
-  absl::StatusOr<Context> MakeContext() const {
+  absl::StatusOr<SwrHandle> MakeContext() const {
     AVChannelLayout in = internal::ToAV(from_.channel_layout);
     AVChannelLayout out = internal::ToAV(to_.channel_layout);
     SwrContext* made = nullptr;
@@ -133,7 +133,7 @@ class Resampler::Impl {
         CheckAV(swr_alloc_set_opts2(&made, &out, to_.sample_format, to_.sample_rate, &in,
                                     from_.sample_format, from_.sample_rate, 0, nullptr),
                 "cannot make a resampler"));
-    Context context(made);
+    SwrHandle context(made);
     std::string settings;
     for (const auto& [name, value] : options_) {
       FGRAPH_RETURN_IF_ERROR(internal::SetAVOption(made, name, value));
@@ -225,7 +225,7 @@ class Resampler::Impl {
   std::vector<std::pair<std::string, std::string>> options_;
   StreamFormat from_;
   StreamFormat to_;
-  Context context_;
+  SwrHandle context_;
   bool follows_times_ = false;    // Whether samples are added and dropped to match timestamps.
   double tolerated_seconds_ = 0;  // If so, any gap longer than this is filled with silence.
   std::int64_t next_ = kNoTime;   // The time of the next sample out, in samples.

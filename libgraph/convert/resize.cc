@@ -132,11 +132,11 @@ class PlaneResizer {
 };
 
 // A plane that the input lacks is opaque alpha.
-using Planes = std::array<std::optional<PlaneResizer>, 4>;
+using PlaneResizers = std::array<std::optional<PlaneResizer>, 4>;
 
 class Resizer final : public RowKernel {
  public:
-  Resizer(const Resize& resize, KernelTraits traits, Planes planes)
+  Resizer(const Resize& resize, KernelTraits traits, PlaneResizers planes)
       : RowKernel(traits),
         from_(&resize.from.layout()),
         to_(&resize.to.layout()),
@@ -169,14 +169,14 @@ class Resizer final : public RowKernel {
  private:
   const PixelLayout* from_;
   const PixelLayout* to_;
-  Planes planes_;
+  PlaneResizers planes_;
 };
 
 }  // namespace
 
 Kernel MakeKernel(const Resize& resize) {
   KernelTraits traits = {.output = resize.to.shape};
-  Planes planes;
+  PlaneResizers planes;
   const int shared =
       std::min(resize.from.layout().component_count, resize.to.layout().component_count);
   for (int c = 0; c < shared; ++c) {

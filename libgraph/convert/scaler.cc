@@ -25,10 +25,10 @@ namespace {
 using internal::CheckAV;
 using internal::FrameAccess;
 
-struct FreeContext {
+struct FreeSws {
   void operator()(SwsContext* context) const { sws_freeContext(context); }
 };
-using Context = std::unique_ptr<SwsContext, FreeContext>;
+using SwsHandle = std::unique_ptr<SwsContext, FreeSws>;
 
 // The yuvj formats are the plain ones at full range; libswscale complains of the old names.
 AVPixelFormat WithoutRange(AVPixelFormat format) {
@@ -280,7 +280,7 @@ class Scaler::Impl {
   }
 
   absl::Status ScalePart(const Frame& from, WritableFrame& to, Part part) {
-    Context& context = contexts_[static_cast<int>(part)];
+    SwsHandle& context = contexts_[static_cast<int>(part)];
     if (context == nullptr) {
       FGRAPH_ASSIGN_OR_RETURN(context, Open(part));
     }
@@ -291,8 +291,8 @@ class Scaler::Impl {
                    "cannot scale");
   }
 
-  absl::StatusOr<Context> Open(Part part) const {
-    Context context(sws_alloc_context());
+  absl::StatusOr<SwsHandle> Open(Part part) const {
+    SwsHandle context(sws_alloc_context());
     if (context == nullptr) return CheckAV(AVERROR(ENOMEM), "cannot make a scaler");
     const auto set = [&](const char* name, int value) {
       av_opt_set_int(context.get(), name, value, 0);
@@ -337,12 +337,12 @@ class Scaler::Impl {
   }
 
   std::vector<std::pair<std::string, std::string>> options_;
-  Context trial_;  // It has those options, and does nothing else.
+  SwsHandle trial_;  // It has those options, and does nothing else.
   std::optional<std::pair<Side, Side>> routed_;
   std::vector<Kernel> kernels_;
   Side from_;
   Side to_;
-  std::array<Context, 3> contexts_;  // By Part, made when first needed.
+  std::array<SwsHandle, 3> contexts_;  // By Part, made when first needed.
   std::shared_ptr<internal::Pool> pool_ = std::make_shared<internal::Pool>();
 };
 

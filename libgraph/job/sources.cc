@@ -88,7 +88,7 @@ absl::StatusOr<std::vector<Source>> Sources::Resolve(std::string_view name) cons
   }
   if (!found.empty()) return found;
   return absl::OutOfRangeError(Cat(Quote(input.url()), " has no stream ", Quote(name), ", only ",
-                                   ListStreams(input, ToString(index))));
+                                   ListStreams(input, Cat(index))));
 }
 
 absl::StatusOr<Source> Sources::ResolveLabel(std::string_view label,

@@ -36,7 +36,7 @@ bool IsPointwise(const Stage& stage) {
 int Overlap(const Stage& stage) {
   const int height = stage.output().height;
   const int middle = height / 2;
-  const RowRange rows = Reach(stage, {middle, middle + 1});
+  const RowRange rows = RowsRead(stage, {middle, middle + 1});
   return std::max(rows.end - rows.begin - 1, 0);
 }
 
@@ -78,7 +78,7 @@ absl::Status CheckStage(const Stage& stage) {
   return absl::OkStatus();
 }
 
-RowRange Reach(const Stage& stage, RowRange rows) {
+RowRange RowsRead(const Stage& stage, RowRange rows) {
   const int shift = PixelLayout::Of(stage.input.pixel_format).chroma_shift_y;
   const int height = stage.input.height;
   const int halo = std::min(stage.kernel->traits().halo, height) << shift;
@@ -161,7 +161,7 @@ void Chain::FindWindows(int strip, Windows& windows) const {
     const Step& step = steps_[i];
     windows[i] = {rows.begin & -step.multiple,
                   std::min((rows.end + step.multiple - 1) & -step.multiple, step.shape.height)};
-    if (i > 0) rows = Reach(*step.stage, windows[i]);
+    if (i > 0) rows = RowsRead(*step.stage, windows[i]);
   }
 }
 

@@ -19,7 +19,7 @@ namespace fgraph::internal {
 absl::Status CheckStage(const Stage& stage);
 
 // The rows of its input picture that a stage may read to make `rows`.
-RowRange Reach(const Stage& stage, RowRange rows);
+RowRange RowsRead(const Stage& stage, RowRange rows);
 
 // Strips of a stage's output begin at multiples of this many rows of the picture.
 int StripMultiple(const Stage& stage);

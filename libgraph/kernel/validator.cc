@@ -199,7 +199,7 @@ class Bench {
     std::vector<std::array<InputRows, 4>> inputs;
     if (output_) output_->Show(rows);
     for (Picture& input : inputs_) {
-      input.Show(Reach(*stage_, rows));
+      input.Show(RowsRead(*stage_, rows));
       inputs.push_back(input.input_rows());
     }
     strip.in = inputs.front();

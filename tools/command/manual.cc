@@ -11,7 +11,8 @@
 namespace fgraph::command {
 namespace {
 
-constexpr std::string_view kHead = R"(.TH FGRAPH 1 "" "fgraph )" FGRAPH_VERSION R"(" "User Commands"
+constexpr std::string_view kManHead =
+    R"(.TH FGRAPH 1 "" "fgraph )" FGRAPH_VERSION R"(" "User Commands"
 .nh
 .ad l
 .SH NAME
@@ -48,7 +49,7 @@ A filter's options follow an equals sign, with colons between them.
 lists them.
 )";
 
-constexpr std::string_view kTail = R"(.SH ENVIRONMENT
+constexpr std::string_view kManTail = R"(.SH ENVIRONMENT
 .TP
 .B FGRAPH_MODULE_PATH
 Folders whose modules are loaded, with colons between them.
@@ -115,9 +116,9 @@ absl::StatusOr<std::string> ManualPage(const Registry& registry) {
     FGRAPH_ASSIGN_OR_RETURN(const FilterInfo filter, registry.Describe(name));
     filters.push_back({name, filter.summary});
   }
-  return Cat(kHead, TextLine(kSynopsis), kDescription, ".SH OPTIONS\n",
+  return Cat(kManHead, TextLine(kSynopsis), kDescription, ".SH OPTIONS\n",
              Entries(GlobalOptionEntries()), ".SH FILE OPTIONS\n", Entries(FileOptionEntries()),
-             ".SH FARMS\n", Entries(FarmEntries()), kGraphs, Entries(filters), kTail);
+             ".SH FARMS\n", Entries(FarmEntries()), kGraphs, Entries(filters), kManTail);
 }
 
 }  // namespace fgraph::command

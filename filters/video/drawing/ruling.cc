@@ -9,7 +9,7 @@
 namespace fgraph {
 namespace {
 
-constexpr int kAlpha = 3;
+constexpr int kAlphaComponent = 3;
 
 // ffmpeg's boxes get their BT.601 from weights of ten bits, which can be a level from the nearest.
 std::array<int, 4> SamplesOf(Rgba color, const StreamFormat& format) {
@@ -41,11 +41,11 @@ std::vector<std::uint16_t> Mixed(const PixelLayout& layout, int ink, int alpha) 
 std::vector<std::uint16_t> Stroke(Pen pen, bool replace, int c, const StreamFormat& format) {
   const PixelLayout& layout = PixelLayout::Of(format.pixel_format);
   if (pen.invert) {
-    if (c >= (layout.rgb ? kAlpha : 1)) return {};
+    if (c >= (layout.rgb ? kAlphaComponent : 1)) return {};
     return Tabulate(layout, [&](int sample) { return layout.max_value() - sample; });
   }
   replace = replace && layout.alpha;
-  if (c == kAlpha && !replace) return {};
+  if (c == kAlphaComponent && !replace) return {};
   return (layout.rgb ? Mixed<float> : Mixed<double>)(layout, SamplesOf(pen.color, format)[c],
                                                      replace ? 255 : pen.color.alpha);
 }

@@ -10,7 +10,7 @@ using kernels::BwdifGuess;
 
 constexpr int kReach = 4;
 
-void Fill(const MissingRow& row) {
+void FillByBwdif(const MissingRow& row) {
   // How many rows lie between it and the nearer edge.
   const int margin = std::min(row.y, row.height - 1 - row.y);
   const BwdifGuess guess = row.outermost     ? BwdifGuess::kFieldOnly
@@ -41,7 +41,7 @@ class Bwdif final : public Deinterlacer {
 
  private:
   Method ChooseMethod() const override {
-    return {.frame_per_field = frame_per_field_, .reach = kReach, .fill = Fill};
+    return {.frame_per_field = frame_per_field_, .reach = kReach, .fill = FillByBwdif};
   }
 
   bool frame_per_field_ = true;

@@ -4,7 +4,7 @@
 namespace fgraph {
 namespace {
 
-void Fill(const MissingRow& row, bool comb_check) {
+void FillByYadif(const MissingRow& row, bool comb_check) {
   // At the top and the bottom, the rows on one side stand for both.
   const int up = row.y > 0 ? -1 : 1;
   const int down = row.y + 1 < row.height ? 1 : -1;
@@ -35,7 +35,7 @@ class Yadif final : public Deinterlacer {
     const bool comb_check = (mode_ & kNoCombCheck) == 0;
     return {.frame_per_field = (mode_ & kPerField) != 0,
             .reach = 2,
-            .fill = [comb_check](const MissingRow& row) { Fill(row, comb_check); }};
+            .fill = [comb_check](const MissingRow& row) { FillByYadif(row, comb_check); }};
   }
 
   unsigned mode_ = 0;

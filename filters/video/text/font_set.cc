@@ -16,10 +16,10 @@ struct Destroy {
   void operator()(FcFontSet* fonts) const { FcFontSetDestroy(fonts); }
 };
 template <class T>
-using Owned = std::unique_ptr<T, Destroy>;
+using FcOwned = std::unique_ptr<T, Destroy>;
 
-Owned<FcPattern> ParsePattern(const std::string& text) {
-  return Owned<FcPattern>(FcNameParse(reinterpret_cast<const FcChar8*>(text.c_str())));
+FcOwned<FcPattern> ParsePattern(const std::string& text) {
+  return FcOwned<FcPattern>(FcNameParse(reinterpret_cast<const FcChar8*>(text.c_str())));
 }
 
 std::string PathOf(const FcPattern* font) {
@@ -48,7 +48,7 @@ bool CanStandIn(const FcPattern* font, std::u32string_view characters) {
 }  // namespace
 
 struct InstalledFonts::List {
-  Owned<FcConfig> config;
+  FcOwned<FcConfig> config;
 };
 
 absl::StatusOr<std::shared_ptr<InstalledFonts::List>> InstalledFonts::Get() {
@@ -64,8 +64,8 @@ absl::StatusOr<std::shared_ptr<InstalledFonts::List>> InstalledFonts::Get() {
 // The installed fonts by their likeness to a pattern.
 struct FontSet::Ranking {
   std::shared_ptr<InstalledFonts::List> list;
-  Owned<FcPattern> pattern;
-  Owned<FcFontSet> order;                       // Sorted when first needed.
+  FcOwned<FcPattern> pattern;
+  FcOwned<FcFontSet> order;                     // Sorted when first needed.
   std::map<int, std::unique_ptr<Font>> opened;  // By place in the order; null if it failed.
 };
 
@@ -106,7 +106,7 @@ absl::Status FontSet::Rank(const std::string& pattern) {
 
 absl::Status FontSet::OpenBest() {
   FcResult result = FcResultNoMatch;
-  const Owned<FcPattern> best(
+  const FcOwned<FcPattern> best(
       FcFontMatch(ranking_->list->config.get(), ranking_->pattern.get(), &result));
   if (best == nullptr) return Failed("no font is installed; install one, or give a fontfile");
   double size = default_size_;

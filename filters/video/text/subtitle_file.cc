@@ -39,8 +39,6 @@ struct FreeMemoryFile {
   }
 };
 
-absl::Status OutOfMemory() { return absl::ResourceExhaustedError("out of memory"); }
-
 int ReadMemory(void* unread, std::uint8_t* to, int size) {
   auto& rest = *static_cast<std::string_view*>(unread);
   const std::size_t count = rest.copy(reinterpret_cast<char*>(to), size);

@@ -38,6 +38,8 @@ struct SubtitleSource {
   int stream_index = -1;  // Among the subtitle streams; -1 for the best.
 };
 
+inline absl::Status OutOfMemory() { return absl::ResourceExhaustedError("out of memory"); }
+
 // It gives up once `cancelled` says so.
 absl::StatusOr<Subtitles> ReadSubtitles(const SubtitleSource& source,
                                         std::function<bool()> cancelled);

@@ -69,8 +69,6 @@ struct Release {
   void operator()(ASS_Track* track) const { ass_free_track(track); }
 };
 
-absl::Status OutOfMemory() { return absl::ResourceExhaustedError("out of memory"); }
-
 class BurnSubtitles final : public StencilFilter {
  public:
   explicit BurnSubtitles(Reading reading) : reading_(reading) {
