@@ -1,10 +1,10 @@
-gtest = dependency('gtest', main: true, include_type: 'system')
+gtest = dependency('gtest_main', include_type: 'system')
 
 # The tests look at internals, which the shared libraries hide.
 internals = declare_dependency(
   link_with: [testing_objects, filters_objects, libgraph_objects],
   include_directories: [testing_public, filters_public, libgraph_private, filters_private, '../tools'],
-  dependencies: [filters_needs, libgraph_needs, gtest],
+  dependencies: [filters_needs, libgraph_needs, gtest.partial_dependency(compile_args: true, includes: true)],
 )
 # The tests spend their time in the libraries, and compile twice as fast unoptimised.
 quickly = {'override_options': ['optimization=0'], 'build_by_default': false}
@@ -169,9 +169,21 @@ suites = {
   ],
 }
 
+folders = [
+  '-DFGRAPH_BUILD_FOLDER="@0@"'.format(meson.project_build_root()),
+  '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()),
+]
+# From its wrap, GoogleTest comes as sources, which only this target compiles.
+support = static_library(
+  'test-support',
+  ['support/command.cc', 'support/probe.cc'],
+  cpp_args: folders,
+  dependencies: [internals, gtest],
+  kwargs: quickly,
+)
+
 # One target compiles them all, so that they share a precompiled header.
-support = ['support/command.cc', 'support/probe.cc']
-all_sources = support
+all_sources = []
 foreach name, sources : suites
   all_sources += sources
 endforeach
@@ -179,10 +191,7 @@ cases = static_library(
   'test-cases',
   all_sources,
   cpp_pch: 'pch/tests.h',
-  cpp_args: [
-    '-DFGRAPH_BUILD_FOLDER="@0@"'.format(meson.project_build_root()),
-    '-DFGRAPH_SEEDS_FOLDER="@0@/fuzz/seeds"'.format(meson.current_source_dir()),
-  ],
+  cpp_args: folders,
   dependencies: internals,
   kwargs: quickly,
 )
@@ -190,7 +199,8 @@ cases = static_library(
 foreach name, sources : suites
   program = executable(
     name + '_test',
-    objects: cases.extract_objects(sources + support),
+    objects: cases.extract_objects(sources),
+    link_whole: support,
     link_args: name == 'faults' ? '-Wl,--wrap=posix_memalign' : [],
     dependencies: internals,
     build_by_default: false,
@@ -206,8 +216,8 @@ foreach name, sources : suites
   )
 endforeach
 
-# A program cannot load sanitised libraries unless it is sanitised itself.
-if get_option('b_sanitize') != 'none'
+# A program cannot load sanitised libraries unless it is sanitised itself, and a wrap's Abseil is not installed.
+if get_option('b_sanitize') != 'none' or abseil[0].type_name() == 'internal'
   subdir_done()
 endif
 test(

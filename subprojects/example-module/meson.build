@@ -13,7 +13,7 @@ module = shared_module(
   gnu_symbol_visibility: 'inlineshidden',
 )
 
-gtest = dependency('gtest', main: true, include_type: 'system', required: false)
+gtest = dependency('gtest_main', include_type: 'system', required: false)
 if gtest.found()
   program = executable(
     'relief_test',

@@ -9,7 +9,7 @@ if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
 endif
 
 needs = [dependency('threads'), dependency('dl')]
-foreach part : ['function_ref', 'status', 'statusor', 'strings']
+foreach part : ['cord', 'function_ref', 'status', 'statusor', 'strings']
   needs += dependency('absl_' + part, include_type: 'system')
 endforeach
 # From 18 on, Clang names some of Abseil's templates otherwise than the GCC 12 that built them.
