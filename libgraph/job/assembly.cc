@@ -22,6 +22,12 @@ void ReportLength(const AVFormatContext& file, Context& context) {
                       file.bit_rate / 1000));
 }
 
+std::size_t CountOtherFiles(const Network& network) {
+  std::size_t count = 0;
+  for (const Node* node : network.nodes()) count += node->other_files.size();
+  return count;
+}
+
 }  // namespace
 
 absl::Status Assembly::Build(const JobSpec& spec) {
@@ -40,10 +46,11 @@ absl::Status Assembly::Build(const JobSpec& spec) {
     return node->Explain(
         Invalid("it exchanges frames with an application, and has no place among files"));
   }
+  // This comes before the encoders open, but the files that commands name are known only after.
   FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec, network));
+  const std::size_t checked = CountOtherFiles(network);
   FGRAPH_RETURN_IF_ERROR(network.Settle());
-  // The files that commands name are known only now.
-  FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec, network));
+  if (CountOtherFiles(network) > checked) FGRAPH_RETURN_IF_ERROR(CheckNothingIsLost(spec, network));
   if (std::ranges::any_of(network.nodes(), [](const Node* node) { return node->role.reports; })) {
     for (const auto& input : sources.inputs()) ReportLength(input->file(), network.context());
   }
