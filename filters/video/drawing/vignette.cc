@@ -26,8 +26,7 @@ class Vignette final : public KernelFilter {
         "Whether to make the effect or remove it.");
     options().AddChoice(
         "eval", &each_frame_,
-        {{"init", false,
-          "Once; but for each frame if n, pts or t, which are NaN then, make one NaN."},
+        {{"init", false, "Once. If one has no value without n, pts or t, then for each frame."},
          {"frame", true, "For each frame."}},
         "When to evaluate the expressions.");
     options().Add("dither", &dither_, "Round at random, so that no rings show.");
